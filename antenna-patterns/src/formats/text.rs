@@ -1,0 +1,140 @@
+//! Lines, cells and numbers, as spreadsheets and instruments of any locale write them.
+
+use crate::reading::ParseError;
+
+/// A line that is not blank.
+#[derive(Clone, Copy)]
+pub(super) struct Line<'a> {
+    /// Counted from 1.
+    pub number: usize,
+    /// With any comment: column names are often inside one.
+    pub text: &'a str,
+}
+
+/// The lines that are not blank: one or more.
+pub(super) fn lines(text: &str) -> Result<Vec<Line<'_>>, ParseError> {
+    // DOS editors end a file with Ctrl-Z.
+    let text = text
+        .trim_start_matches('\u{feff}')
+        .trim_end()
+        .trim_end_matches('\u{1a}');
+    let lines: Vec<_> = text
+        .split('\n')
+        .flat_map(|line| line.trim_end_matches('\r').split('\r'))
+        .zip(1..)
+        .map(|(text, number)| Line {
+            number,
+            text: text.trim(),
+        })
+        .filter(|line| !line.text.is_empty())
+        .collect();
+    match lines.iter().find(|line| line.text.contains('\0')) {
+        Some(line) => Err(line.error("the file is not text: it holds NUL characters")),
+        None if lines.is_empty() => Err(ParseError::whole_file("the file is empty")),
+        None => Ok(lines),
+    }
+}
+
+impl<'a> Line<'a> {
+    pub fn error(&self, cause: impl Into<String>) -> ParseError {
+        ParseError::at(self.number, cause)
+    }
+
+    pub fn without_comment(&self) -> &'a str {
+        // A row of a semicolon file may also start with `;`, when its first column is empty.
+        let text = self.text;
+        if text.starts_with('*') || (text.starts_with(';') && text.matches(';').count() < 3) {
+            return "";
+        }
+        let text = text.split(['#', '%', '!']).next().unwrap_or_default();
+        text.split("//").next().unwrap_or_default()
+    }
+
+    /// The cells that are not empty, without quotes.
+    pub fn cells(&self) -> Vec<&'a str> {
+        let is_gap = |c: char| c.is_whitespace() || c == ';';
+        let text = self
+            .without_comment()
+            .trim_matches(|c| is_gap(c) || c == ',');
+        // Commas are decimal if something else parts the cells and each is between two digits.
+        let between_digits = |(at, _): (usize, &str)| {
+            text[..at].ends_with(|c: char| c.is_ascii_digit())
+                && text[at + 1..].starts_with(|c: char| c.is_ascii_digit())
+        };
+        let decimal_commas = text.contains(is_gap) && text.match_indices(',').all(between_digits);
+        let mut cells = Vec::new();
+        for (index, part) in text.split('"').enumerate() {
+            if index % 2 == 1 {
+                cells.push(part.trim());
+            } else {
+                let parts = part.split(|c| is_gap(c) || (c == ',' && !decimal_commas));
+                cells.extend(parts.map(|cell| cell.trim_matches('\'')));
+            }
+        }
+        cells.retain(|cell| !cell.is_empty());
+        cells
+    }
+
+    /// `cell` as a finite number; `what` names it in the error.
+    pub fn finite(&self, cell: &str, what: &str) -> Result<f64, ParseError> {
+        match number(cell) {
+            Some(value) if value.is_finite() => Ok(value),
+            Some(_) => Err(self.error(format!("the {what} {} is not finite", quote(cell)))),
+            None => Err(self.error(format!("the {what} {} is not a number", quote(cell)))),
+        }
+    }
+}
+
+/// A number with a decimal point or comma, perhaps with a degree sign. It may be NaN or infinite.
+pub(super) fn number(cell: &str) -> Option<f64> {
+    let cell = cell.trim_end_matches('°');
+    let localised = || cell.replace(',', ".").replace('\u{2212}', "-").parse().ok();
+    cell.parse().ok().or_else(localised)
+}
+
+/// The runs of letters, in lower case.
+pub(super) fn words(text: &str) -> Vec<String> {
+    let runs = text
+        .split(|c: char| !c.is_alphabetic())
+        .filter(|run| !run.is_empty());
+    runs.map(str::to_lowercase).collect()
+}
+
+/// A piece of the file, made short and printable for a message.
+pub(super) fn quote(text: &str) -> String {
+    let mut characters = text.chars().map(|c| if c.is_control() { ' ' } else { c });
+    let start: String = characters.by_ref().take(40).collect();
+    format!(
+        "`{start}{}`",
+        if characters.next().is_some() {
+            "..."
+        } else {
+            ""
+        }
+    )
+}
+
+/// The frequency, or the middle of the band, in text such as `2.4 GHz` or `(MHz) 5150-5850`.
+pub(super) fn frequency_mhz(text: &str) -> Option<f64> {
+    let scale = words(text).iter().find_map(|word| match word.as_str() {
+        "ghz" => Some(1e3),
+        "mhz" => Some(1.0),
+        "khz" => Some(1e-3),
+        "hz" => Some(1e-6),
+        _ => None,
+    });
+    let text = text.to_lowercase().replace("e+", "e");
+    let values: Option<Vec<f64>> = text
+        .split(|c: char| !c.is_ascii_digit() && !".,e".contains(c))
+        .map(|run| run.trim_matches([',', 'e']))
+        .filter(|run| run.contains(|c: char| c.is_ascii_digit()))
+        .map(number)
+        .collect();
+    let middle = match values?[..] {
+        [only] => only,
+        [low, high] if low <= high && high <= 10.0 * low => (low + high) / 2.0,
+        _ => return None,
+    };
+    // A bare 2.4 is more likely GHz than MHz, and `5,200 MHz` is not 5.2 MHz: guess neither.
+    Some(middle * scale.unwrap_or(1.0)).filter(|mhz| (10.0..=1e6).contains(mhz))
+}
