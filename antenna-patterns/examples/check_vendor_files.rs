@@ -18,9 +18,7 @@ const STEP_DEG: f64 = 360.0 / POINTS as f64;
 type Row<'a> = HashMap<&'a str, &'a str>;
 
 fn main() -> Result<ExitCode, Box<dyn Error>> {
-    let folder = std::env::args_os()
-        .nth(1)
-        .ok_or("usage: check_vendor_files FOLDER")?;
+    let folder = std::env::args_os().nth(1).ok_or("usage: check_vendor_files FOLDER")?;
     let folder = Path::new(&folder);
     let table = read(&folder.join("expected.csv"))?;
     let mut lines = table.lines().filter(|line| !line.trim().is_empty());
@@ -28,11 +26,7 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
     let (mut files, mut misses) = (0, 0);
     for line in lines {
         // Only the last column, the notes, may hold commas.
-        let row: Row = names
-            .iter()
-            .copied()
-            .zip(line.splitn(names.len(), ','))
-            .collect();
+        let row: Row = names.iter().copied().zip(line.splitn(names.len(), ',')).collect();
         let file = cell(&row, "file");
         println!("{file}");
         let is_supported = matches!(cell(&row, "format"), "msi" | "az_el_gain");
@@ -59,9 +53,7 @@ fn cell<'a>(row: &Row<'a>, name: &str) -> &'a str {
 fn read(path: &Path) -> Result<String, String> {
     let bytes = std::fs::read(path).map_err(|error| format!("{}: {error}", path.display()))?;
     if let Some(pairs) = bytes.strip_prefix(&[0xff, 0xfe]) {
-        let units = pairs
-            .chunks_exact(2)
-            .map(|pair| u16::from_le_bytes([pair[0], pair[1]]));
+        let units = pairs.chunks_exact(2).map(|pair| u16::from_le_bytes([pair[0], pair[1]]));
         return Ok(String::from_utf16_lossy(&units.collect::<Vec<_>>()));
     }
     Ok(String::from_utf8(bytes)
@@ -76,11 +68,7 @@ fn compare(reading: &Reading, row: &Row) -> Result<bool, Box<dyn Error>> {
     let peak = gain(azimuth, elevation);
     // 3D files are measured on the great circle through the peak. Two-cut files are measured
     // where their horizontal cut lies: on the horizon if the beam reaches it, else on its cone.
-    let cone = if gain(azimuth, 0.0) > peak - 0.1 {
-        0.0
-    } else {
-        elevation
-    };
+    let cone = if gain(azimuth, 0.0) > peak - 0.1 { 0.0 } else { elevation };
     let level = antenna.turned(Degrees(-azimuth), Degrees(0.0));
     let level = level.turned(Degrees(0.0), Degrees(-elevation));
     let horizontal = |angle: f64| match is_two_cuts {
@@ -93,11 +81,7 @@ fn compare(reading: &Reading, row: &Row) -> Result<bool, Box<dyn Error>> {
         ("peak_az_deg", azimuth, 1.0),
         ("peak_el_deg", elevation, 1.0),
         ("h_beamwidth_deg", beamwidth(horizontal), 1.5),
-        (
-            "v_beamwidth_deg",
-            beamwidth(|angle| gain(azimuth, elevation + angle)),
-            1.5,
-        ),
+        ("v_beamwidth_deg", beamwidth(|angle| gain(azimuth, elevation + angle)), 1.5),
         ("front_to_back_db", peak - horizontal(180.0), 1.5),
     ];
     let mut passed = cell(row, "notes").contains("WARN") != reading.warnings.is_empty();
@@ -136,13 +120,9 @@ fn peak_direction(antenna: &Antenna) -> (f64, f64) {
     let nearest = tops.min_by(|a, b| off_boresight(a).total_cmp(&off_boresight(b)));
     let top = nearest.unwrap_or_default().to_vec();
     let count = top.len() as f64;
-    let middle = top.iter().fold((0.0, 0.0), |sum, p| {
-        (sum.0 + p.0 / count, sum.1 + p.1 / count)
-    });
+    let middle = top.iter().fold((0.0, 0.0), |sum, p| (sum.0 + p.0 / count, sum.1 + p.1 / count));
     let distance = |p: &(f64, f64)| (p.0 - middle.0).hypot(p.1 - middle.1);
-    top.into_iter()
-        .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-        .unwrap_or(middle)
+    top.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(middle)
 }
 
 /// The width of the lobe around angle 0, taken 3 dB below the gain there.
@@ -154,7 +134,5 @@ fn beamwidth(cut: impl Fn(f64) -> f64) -> f64 {
         let overshoot = (edge - at(outside)) / (at(outside - 1) - at(outside));
         Some((outside as f64 - overshoot) * STEP_DEG)
     };
-    reach(1.0)
-        .zip(reach(-1.0))
-        .map_or(360.0, |(right, left)| right + left)
+    reach(1.0).zip(reach(-1.0)).map_or(360.0, |(right, left)| right + left)
 }

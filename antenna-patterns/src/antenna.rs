@@ -57,10 +57,7 @@ impl Antenna {
 
     /// The same gain in every direction.
     pub fn isotropic(gain: Dbi) -> Self {
-        Self {
-            offset_db: gain.0,
-            ..Self::new(Pattern::Isotropic, 0.0)
-        }
+        Self { offset_db: gain.0, ..Self::new(Pattern::Isotropic, 0.0) }
     }
 
     /// A vertical half-wave dipole: 2.15 dBi all round the horizon.
@@ -128,10 +125,7 @@ impl Antenna {
     /// The same antenna behind a cable or connector with this loss.
     #[must_use]
     pub fn with_loss(&self, loss: LossDb) -> Self {
-        Self {
-            offset_db: self.offset_db - loss.0,
-            ..self.clone()
-        }
+        Self { offset_db: self.offset_db - loss.0, ..self.clone() }
     }
 
     /// The gain towards `direction`, which may have any length.
@@ -158,9 +152,7 @@ impl Antenna {
     }
 
     fn gain_towards(&self, direction: Vector3<f64>) -> f64 {
-        let v = self
-            .to_pattern
-            .map_or(direction, |matrix| matrix * direction);
+        let v = self.to_pattern.map_or(direction, |matrix| matrix * direction);
         let gain = match &self.pattern {
             Pattern::Isotropic => 0.0,
             Pattern::Dipole => formulas::dipole(&v),
@@ -178,10 +170,7 @@ impl Antenna {
             }
             (Pattern::Table(table), None) => both_ways(&v, |a| table.gain(a)) + self.offset_db,
             // Halves that were tilted before pairing see unrelated angles.
-            _ => power_sum(
-                self.gain_towards(v),
-                self.gain_towards(Vector3::new(-v.x, -v.y, v.z)),
-            ),
+            _ => power_sum(self.gain_towards(v), self.gain_towards(Vector3::new(-v.x, -v.y, v.z))),
         }
     }
 }

@@ -34,11 +34,7 @@ impl Cut {
         let mut points: Vec<_> = points.into_iter().map(|(a, l)| (wrap_node(a), l)).collect();
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (angles, levels): (Vec<_>, Vec<_>) = points.into_iter().unzip();
-        Self {
-            axis: Axis::circular(&angles),
-            angles,
-            levels,
-        }
+        Self { axis: Axis::circular(&angles), angles, levels }
     }
 
     fn points(&self) -> impl Iterator<Item = (f64, f64)> {
@@ -53,11 +49,7 @@ impl Cut {
     pub fn at(&self, angle: f64) -> f64 {
         let (interval, fraction) = self.axis.locate(wrap(angle));
         let count = self.levels.len();
-        lerp(
-            self.levels[(interval + count - 1) % count],
-            self.levels[interval % count],
-            fraction,
-        )
+        lerp(self.levels[(interval + count - 1) % count], self.levels[interval % count], fraction)
     }
 
     pub fn peak(&self) -> f64 {
@@ -92,15 +84,8 @@ impl Cuts {
     pub fn new(horizontal: Cut, vertical: Cut) -> Self {
         let beam_azimuth = horizontal.peak_angle();
         let tilt = Some(fold(vertical.peak_angle())).filter(|tilt| tilt.abs() <= MAX_TILT_DEG);
-        let mut crossing = Crossing {
-            azimuth: 0.0,
-            elevation: 0.0,
-        };
-        let mut cuts = Self {
-            horizontal,
-            vertical,
-            crossing,
-        };
+        let mut crossing = Crossing { azimuth: 0.0, elevation: 0.0 };
+        let mut cuts = Self { horizontal, vertical, crossing };
         let mut least = f64::INFINITY;
         for azimuth in [0.0, beam_azimuth, wrap_node(beam_azimuth + 180.0)] {
             for elevation in [0.0].into_iter().chain(tilt) {
@@ -127,21 +112,14 @@ impl Cuts {
         let Crossing { azimuth, elevation } = self.crossing;
         [
             (self.horizontal.at(azimuth), self.vertical.at(elevation)),
-            (
-                self.horizontal.at(azimuth + 180.0),
-                self.vertical.at(180.0 - elevation),
-            ),
+            (self.horizontal.at(azimuth + 180.0), self.vertical.at(180.0 - elevation)),
         ]
     }
 
     /// Horizontal minus vertical level at the stronger crossing, then at the weaker one.
     pub fn mismatches(&self) -> [f64; 2] {
         let [front, back] = self.crossing_levels();
-        let ordered = if front.1 >= back.1 {
-            [front, back]
-        } else {
-            [back, front]
-        };
+        let ordered = if front.1 >= back.1 { [front, back] } else { [back, front] };
         ordered.map(|(horizontal, vertical)| horizontal - vertical)
     }
 
@@ -154,13 +132,7 @@ impl Cuts {
     pub fn tabulate(&self, peak_dbi: f64) -> Option<Table> {
         let Crossing { azimuth, elevation } = self.crossing;
         let on_vertical_cut = [azimuth, wrap_node(azimuth + 180.0)];
-        let mut azimuths = distinct(
-            self.horizontal
-                .angles
-                .iter()
-                .copied()
-                .chain(on_vertical_cut),
-        );
+        let mut azimuths = distinct(self.horizontal.angles.iter().copied().chain(on_vertical_cut));
         azimuths.push(azimuths[0] + 360.0);
         let azimuths = distinct(refine(&azimuths).into_iter().map(wrap_node));
         let folded = self.vertical.angles.iter().map(|&angle| fold(angle));
@@ -180,9 +152,7 @@ impl Cuts {
     }
 
     fn meridian(&self, azimuth: f64) -> Meridian {
-        let [front, back] = self
-            .crossing_levels()
-            .map(|(horizontal, _)| to_ratio(horizontal));
+        let [front, back] = self.crossing_levels().map(|(horizontal, _)| to_ratio(horizontal));
         let level = self.horizontal.at(azimuth);
         let here = to_ratio(level);
         // Each half counts for less with distance, and where the horizontal cut has fallen below
@@ -191,10 +161,7 @@ impl Cuts {
         let of_front = nearness * (here / front).min(1.0);
         let of_back = (1.0 - nearness) * (here / back).min(1.0);
         let front_share = of_front / (of_front + of_back);
-        Meridian {
-            front_share,
-            shift_db: level - to_db(blend(front, back, front_share)),
-        }
+        Meridian { front_share, shift_db: level - to_db(blend(front, back, front_share)) }
     }
 
     fn parallel(&self, elevation: f64) -> Parallel {
@@ -234,11 +201,7 @@ fn blend(front: f64, back: f64, front_share: f64) -> f64 {
 
 /// The elevation of a point of the vertical cut, whichever half it is in.
 fn fold(angle: f64) -> f64 {
-    if angle.abs() > 90.0 {
-        180.0_f64.copysign(angle) - angle
-    } else {
-        angle
-    }
+    if angle.abs() > 90.0 { 180.0_f64.copysign(angle) - angle } else { angle }
 }
 
 /// `nodes` with each long interval divided evenly.

@@ -20,10 +20,7 @@ impl Angles {
 
     /// The same direction after half a turn about z.
     pub fn half_turned(self) -> Self {
-        Self {
-            azimuth: self.azimuth - 180.0_f64.copysign(self.azimuth),
-            ..self
-        }
+        Self { azimuth: self.azimuth - 180.0_f64.copysign(self.azimuth), ..self }
     }
 }
 
@@ -63,11 +60,7 @@ pub(crate) const SAME_ANGLE: f64 = 1e-4;
 /// Like [`wrap`], but an angle that is 180 up to rounding also becomes -180.
 pub(crate) fn wrap_node(degrees: f64) -> f64 {
     let wrapped = wrap(degrees);
-    if wrapped > 180.0 - SAME_ANGLE {
-        -180.0
-    } else {
-        wrapped
-    }
+    if wrapped > 180.0 - SAME_ANGLE { -180.0 } else { wrapped }
 }
 
 /// The different angles among `angles`, in rising order.

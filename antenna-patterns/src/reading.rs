@@ -72,17 +72,11 @@ pub struct ParseError {
 
 impl ParseError {
     pub(crate) fn at(line: usize, cause: impl Into<String>) -> Self {
-        Self {
-            line: Some(line),
-            cause: cause.into(),
-        }
+        Self { line: Some(line), cause: cause.into() }
     }
 
     pub(crate) fn whole_file(cause: impl Into<String>) -> Self {
-        Self {
-            line: None,
-            cause: cause.into(),
-        }
+        Self { line: None, cause: cause.into() }
     }
 
     /// The line at fault, counted from 1; `None` if no one line is.

@@ -20,10 +20,7 @@ impl Axis {
             [first, .., last] => (inner.len() - 1) as f64 / (last - first),
             _ => 0.0,
         };
-        Self {
-            nodes,
-            steps_per_degree,
-        }
+        Self { nodes, steps_per_degree }
     }
 
     /// An axis over a full turn: `nodes`, in -180..180, with one more at each end past the seam.

@@ -13,9 +13,7 @@ pub(super) const DEEPEST_NULL_DB: f64 = 1000.0;
 pub(super) fn angle(line: &Line, cell: &str, what: &str) -> Result<f64, ParseError> {
     let angle = line.finite(cell, what)?;
     if angle.abs() > 360.0 {
-        return Err(line.error(format!(
-            "the {what} {angle:?} is outside -360 to 360 degrees"
-        )));
+        return Err(line.error(format!("the {what} {angle:?} is outside -360 to 360 degrees")));
     }
     Ok(angle)
 }
@@ -50,9 +48,7 @@ pub(super) fn choose_unit(
         && option != stated
     {
         let (option, stated) = (name(option), name(stated));
-        warnings.push(format!(
-            "gain_unit = \"{option}\" overrides the file, which says {stated}"
-        ));
+        warnings.push(format!("gain_unit = \"{option}\" overrides the file, which says {stated}"));
     }
     option.or(stated)
 }

@@ -14,18 +14,12 @@ pub(super) struct Line<'a> {
 /// The lines that are not blank: one or more.
 pub(super) fn lines(text: &str) -> Result<Vec<Line<'_>>, ParseError> {
     // DOS editors end a file with Ctrl-Z.
-    let text = text
-        .trim_start_matches('\u{feff}')
-        .trim_end()
-        .trim_end_matches('\u{1a}');
+    let text = text.trim_start_matches('\u{feff}').trim_end().trim_end_matches('\u{1a}');
     let lines: Vec<_> = text
         .split('\n')
         .flat_map(|line| line.trim_end_matches('\r').split('\r'))
         .zip(1..)
-        .map(|(text, number)| Line {
-            number,
-            text: text.trim(),
-        })
+        .map(|(text, number)| Line { number, text: text.trim() })
         .filter(|line| !line.text.is_empty())
         .collect();
     match lines.iter().find(|line| line.text.contains('\0')) {
@@ -53,9 +47,7 @@ impl<'a> Line<'a> {
     /// The cells that are not empty, without quotes.
     pub fn cells(&self) -> Vec<&'a str> {
         let is_gap = |c: char| c.is_whitespace() || c == ';';
-        let text = self
-            .without_comment()
-            .trim_matches(|c| is_gap(c) || c == ',');
+        let text = self.without_comment().trim_matches(|c| is_gap(c) || c == ',');
         // Commas are decimal if something else parts the cells and each is between two digits.
         let between_digits = |(at, _): (usize, &str)| {
             text[..at].ends_with(|c: char| c.is_ascii_digit())
@@ -94,9 +86,7 @@ pub(super) fn number(cell: &str) -> Option<f64> {
 
 /// The runs of letters, in lower case.
 pub(super) fn words(text: &str) -> Vec<String> {
-    let runs = text
-        .split(|c: char| !c.is_alphabetic())
-        .filter(|run| !run.is_empty());
+    let runs = text.split(|c: char| !c.is_alphabetic()).filter(|run| !run.is_empty());
     runs.map(str::to_lowercase).collect()
 }
 
@@ -104,14 +94,7 @@ pub(super) fn words(text: &str) -> Vec<String> {
 pub(super) fn quote(text: &str) -> String {
     let mut characters = text.chars().map(|c| if c.is_control() { ' ' } else { c });
     let start: String = characters.by_ref().take(40).collect();
-    format!(
-        "`{start}{}`",
-        if characters.next().is_some() {
-            "..."
-        } else {
-            ""
-        }
-    )
+    format!("`{start}{}`", if characters.next().is_some() { "..." } else { "" })
 }
 
 /// The frequency, or the middle of the band, in text such as `2.4 GHz` or `(MHz) 5150-5850`.

@@ -14,16 +14,8 @@ fn assert_reproduced(
     let reading = read(&msi(&horizontal, &vertical));
     assert_eq!(reading.warnings, [""; 0]);
     for angle in steps(0, 359, 1) {
-        assert_near(
-            at(&reading.antenna, angle, cone),
-            15.0 - horizontal(angle),
-            1e-3,
-        );
-        assert_near(
-            at(&reading.antenna, plane, -angle),
-            15.0 - vertical(angle),
-            1e-3,
-        );
+        assert_near(at(&reading.antenna, angle, cone), 15.0 - horizontal(angle), 1e-3);
+        assert_near(at(&reading.antenna, plane, -angle), 15.0 - vertical(angle), 1e-3);
     }
     assert!(reading.antenna.peak_bound().0 <= 15.0);
 }
@@ -31,11 +23,7 @@ fn assert_reproduced(
 #[test]
 fn cuts_through_the_beam_are_reproduced() {
     for (azimuth, downtilt) in [(0.0, 0.0), (0.0, 6.0), (32.0, 4.0), (-100.0, -12.0)] {
-        assert_reproduced(
-            lobe(azimuth, 40.0),
-            lobe(downtilt, 8.0),
-            (azimuth, -downtilt),
-        );
+        assert_reproduced(lobe(azimuth, 40.0), lobe(downtilt, 8.0), (azimuth, -downtilt));
     }
 }
 
@@ -44,11 +32,7 @@ fn cuts_in_the_nominal_planes_are_reproduced_when_they_miss_the_beam() {
     let (across, down) = (lobe(20.0, 40.0), lobe(4.0, 8.0));
     let on_horizon = |angle| (across(angle) + 3.0).min(25.0);
     let on_boresight = |angle| (down(angle) + 3.0).min(25.0);
-    assert_reproduced(
-        |angle| (lobe(0.0, 40.0)(angle) + 3.0).min(25.0),
-        down,
-        (0.0, 0.0),
-    );
+    assert_reproduced(|angle| (lobe(0.0, 40.0)(angle) + 3.0).min(25.0), down, (0.0, 0.0));
     // With both cuts 3 dB off the beam, the header gain is found between them.
     let antenna = read(&msi(on_horizon, on_boresight)).antenna;
     assert_near(at(&antenna, 0.0, 0.0), 9.0, 1e-3);
@@ -106,11 +90,7 @@ fn gain_and_frequency_lines_are_read_in_their_usual_spellings() {
         ("GAIN: -1.5dBi", -1.5),
         ("\"GAIN\";\"8\";\"dBi\"", 8.0),
     ] {
-        assert_near(
-            at(&read(&with_line(&file, 3, line)).antenna, 0.0, 0.0),
-            dbi,
-            1e-9,
-        );
+        assert_near(at(&read(&with_line(&file, 3, line)).antenna, 0.0, 0.0), dbi, 1e-9);
     }
     for (line, mhz) in [
         ("FREQUENCY 0791", Some(791.0)),
@@ -119,10 +99,7 @@ fn gain_and_frequency_lines_are_read_in_their_usual_spellings() {
         ("FREQUENCY 2.4", None),
     ] {
         let reading = read(&with_line(&file, 2, line));
-        assert_eq!(
-            (reading.frequency_mhz, reading.warnings.is_empty()),
-            (mhz, mhz.is_some())
-        );
+        assert_eq!((reading.frequency_mhz, reading.warnings.is_empty()), (mhz, mhz.is_some()));
     }
 }
 
@@ -132,12 +109,9 @@ fn layout_does_not_matter() {
                 vertical;5\r\n-90;20\r\n0;0\r\n10;1,5\r\n90;10\r\n180;30\r\n\r\n\
                 horizontal\r\n360,0\r\n270,6\r\n180,30\r\n90,12.5\r\n0,0\r\nCOMMENT end\r\n\x1a";
     let antenna = read(text).antenna;
-    for (azimuth, elevation, dbi) in [
-        (90., 0., -7.5),
-        (-45., 0., 2.),
-        (0., -10., 3.5),
-        (0., 90., -15.),
-    ] {
+    for (azimuth, elevation, dbi) in
+        [(90., 0., -7.5), (-45., 0., 2.), (0., -10., 3.5), (0., 90., -15.)]
+    {
         assert_near(at(&antenna, azimuth, elevation), dbi, 1e-6);
     }
 }
@@ -156,9 +130,5 @@ fn options_mirror_the_azimuth_and_name_the_unit_of_gain() {
         o.azimuth = AzimuthSense::Anticlockwise;
         o.gain_unit = Some(GainUnit::Dbi);
     });
-    assert_near(
-        at(&parse(&file, &options).unwrap().antenna, -30.0, 0.0),
-        15.0,
-        1e-6,
-    );
+    assert_near(at(&parse(&file, &options).unwrap().antenna, -30.0, 0.0), 15.0, 1e-6);
 }

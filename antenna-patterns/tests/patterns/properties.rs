@@ -11,10 +11,7 @@ use crate::samples::*;
 fn files() -> [String; 2] {
     let cuts = "FREQUENCY 2400\nGAIN 9 dBi\nHORIZONTAL 5\n0 1\n20 0\n90 9\n180 30\n270 14\n\
                 VERTICAL 5\n0 2\n10 0\n90 20\n180 24\n270 18";
-    [
-        format!("Freq 5 GHz\naz el gain\n{}", rows(plain)),
-        cuts.to_owned(),
-    ]
+    [format!("Freq 5 GHz\naz el gain\n{}", rows(plain)), cuts.to_owned()]
 }
 
 fn antennas() -> impl Strategy<Value = Antenna> {

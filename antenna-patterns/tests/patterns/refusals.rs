@@ -7,10 +7,7 @@ use crate::samples::*;
 #[test]
 fn files_without_a_pattern() {
     let error = parse(" \n\r\n", &ReadOptions::default()).unwrap_err();
-    assert_eq!(
-        (error.line(), error.to_string().as_str()),
-        (None, "the file is empty")
-    );
+    assert_eq!((error.line(), error.to_string().as_str()), (None, "the file is empty"));
     assert_refused("az el gain\n", 1, "no rows of numbers");
     assert_refused("a\n1\0", 2, "not text");
 }
@@ -34,11 +31,7 @@ fn damaged_rows_of_three_columns() {
         assert_refused(&with_line(&file, 10, row), 10, cause);
     }
     assert_refused(&with_line(&file, 1, "0 -90 x"), 1, "not a number");
-    assert_refused(
-        &with_line(&file, 10, ""),
-        9,
-        "no row for azimuth 30, elevation -30",
-    );
+    assert_refused(&with_line(&file, 10, ""), 9, "no row for azimuth 30, elevation -30");
     let seam = rows_on(&steps(0, 360, 30), &steps(-90, 90, 30), plain);
     assert_refused(&with_line(&seam, 88, "360 0 9"), 88, "line 4 gives");
 }
@@ -50,17 +43,10 @@ fn a_file_cut_off_at_any_line_is_refused() {
     by_elevation.sort_by_key(|line| line.split(' ').nth(1).unwrap().parse::<i32>().unwrap());
     // One row of the last pole completes the sphere, so that file is whole after 73 lines.
     let by_elevation = by_elevation[..73].join("\n");
-    for file in [
-        by_azimuth.clone(),
-        by_elevation,
-        msi(lobe(0.0, 60.0), lobe(0.0, 20.0)),
-    ] {
+    for file in [by_azimuth.clone(), by_elevation, msi(lobe(0.0, 60.0), lobe(0.0, 20.0))] {
         for count in 1..file.lines().count() {
             let error = parse(&first_lines(&file, count), &ReadOptions::default()).unwrap_err();
-            assert!(
-                error.line().is_some_and(|line| line <= count),
-                "{count}: {error}"
-            );
+            assert!(error.line().is_some_and(|line| line <= count), "{count}: {error}");
         }
     }
 }
@@ -68,11 +54,7 @@ fn a_file_cut_off_at_any_line_is_refused() {
 #[test]
 fn part_of_the_sphere() {
     for (azimuths, elevations, cause) in [
-        (
-            steps(-90, 90, 10),
-            steps(-90, 90, 10),
-            "180.0 degrees of azimuth are missing after 90",
-        ),
+        (steps(-90, 90, 10), steps(-90, 90, 10), "180.0 degrees of azimuth are missing after 90"),
         (steps(0, 350, 10), steps(0, 90, 10), "from 0 to 90"),
         (steps(0, 350, 10), steps(-60, 60, 10), "from -60 to 60"),
         (steps(0, 350, 10), vec![0.0], "pole to pole"),
@@ -85,13 +67,7 @@ fn part_of_the_sphere() {
 
 #[test]
 fn scattered_points_are_refused_without_building_their_grid() {
-    let point = |i| {
-        format!(
-            "{} {} 0\n",
-            f64::from(i) * 0.0036,
-            f64::from(i) * 0.0018 - 89.99
-        )
-    };
+    let point = |i| format!("{} {} 0\n", f64::from(i) * 0.0036, f64::from(i) * 0.0018 - 89.99);
     assert_refused(&(0..99_000).map(point).collect::<String>(), 1, "no row for");
 }
 
@@ -131,11 +107,7 @@ fn damaged_msi_files() {
     ] {
         assert_refused(&with_line(&file, line, new), reported, cause);
     }
-    assert_refused(
-        &first_lines(&file, 400),
-        365,
-        "declares 360 points but has 35",
-    );
+    assert_refused(&first_lines(&file, 400), 365, "declares 360 points but has 35");
     assert_refused(&first_lines(&file, 364), 364, "without a VERTICAL cut");
     let half = with_line(&first_lines(&file, 546), 365, "VERTICAL 181");
     assert_refused(&half, 365, "does not go round the circle");
@@ -143,35 +115,18 @@ fn damaged_msi_files() {
 
 #[test]
 fn cuts_too_fine_to_tabulate() {
-    let cut: String = (0..36_000)
-        .map(|i| format!("{} 0\n", f64::from(i) / 100.0))
-        .collect();
-    assert_refused(
-        &format!("GAIN 0\nVERTICAL\n{cut}HORIZONTAL\n{cut}"),
-        2,
-        "too many points",
-    );
+    let cut: String = (0..36_000).map(|i| format!("{} 0\n", f64::from(i) / 100.0)).collect();
+    assert_refused(&format!("GAIN 0\nVERTICAL\n{cut}HORIZONTAL\n{cut}"), 2, "too many points");
 }
 
 #[test]
 fn options_without_meaning_for_msi() {
     let file = msi(lobe(0.0, 60.0), lobe(0.0, 20.0));
     for (options, name) in [
-        (
-            options(|o| o.elevation = ElevationSense::Down),
-            "elevation_sense = \"down\"",
-        ),
-        (
-            options(|o| o.gain_unit = Some(GainUnit::Linear)),
-            "gain_unit = \"linear\"",
-        ),
+        (options(|o| o.elevation = ElevationSense::Down), "elevation_sense = \"down\""),
+        (options(|o| o.gain_unit = Some(GainUnit::Linear)), "gain_unit = \"linear\""),
     ] {
-        assert!(
-            parse(&file, &options)
-                .unwrap_err()
-                .to_string()
-                .starts_with(name)
-        );
+        assert!(parse(&file, &options).unwrap_err().to_string().starts_with(name));
     }
 }
 
@@ -181,10 +136,7 @@ fn other_formats_are_named_even_above_three_good_columns() {
         ("REVNUM:,TIA/EIA-804-B", "NSMA"),
         ("##File Type: Far field", "FEKO"),
         ("| NUMERICAL ELECTROMAGNETICS CODE |", "NEC-2"),
-        (
-            "Theta [deg.] Phi [deg.] Abs(Gain)[dBi] Abs(Theta)[dBi]",
-            "CST",
-        ),
+        ("Theta [deg.] Phi [deg.] Abs(Gain)[dBi] Abs(Theta)[dBi]", "CST"),
         ("Phi[deg],Theta[deg],dB(GainTotal)", "HFSS"),
         (&"-1.5\n".repeat(720), ".ant"),
         (&"1,".repeat(40), "matrix"),

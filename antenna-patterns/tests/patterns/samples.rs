@@ -8,10 +8,7 @@ pub fn at(antenna: &Antenna, azimuth: f64, elevation: f64) -> f64 {
 
 #[track_caller]
 pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
-    assert!(
-        (found - expected).abs() <= tolerance,
-        "{found} is not {expected} ± {tolerance}"
-    );
+    assert!((found - expected).abs() <= tolerance, "{found} is not {expected} ± {tolerance}");
 }
 
 #[track_caller]
@@ -22,10 +19,7 @@ pub fn read(text: &str) -> Reading {
 #[track_caller]
 pub fn assert_refused(text: &str, line: usize, cause: &str) {
     let error = parse(text, &ReadOptions::default()).unwrap_err();
-    assert!(
-        error.to_string().contains(cause),
-        "`{error}` lacks `{cause}`"
-    );
+    assert!(error.to_string().contains(cause), "`{error}` lacks `{cause}`");
     assert_eq!(error.line(), Some(line), "{error}");
 }
 
@@ -55,11 +49,8 @@ pub fn rows_on(
     elevations: &[f64],
     row: impl Fn(f64, f64, f64) -> String,
 ) -> String {
-    let grid = azimuths
-        .iter()
-        .flat_map(|&a| elevations.iter().map(move |&e| (a, e)));
-    grid.map(|(a, e)| row(a, e, lopsided(a, e)) + "\n")
-        .collect()
+    let grid = azimuths.iter().flat_map(|&a| elevations.iter().map(move |&e| (a, e)));
+    grid.map(|(a, e)| row(a, e, lopsided(a, e)) + "\n").collect()
 }
 
 /// 12 azimuths of 7 elevations each.

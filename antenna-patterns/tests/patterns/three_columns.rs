@@ -47,22 +47,11 @@ fn separators_quotes_and_comments_change_nothing() {
         "A° E° G\n",
         "A E G\n% note",
     ];
-    let with_decimal_commas = [
-        "A;E;G",
-        "A\tE\tG",
-        "A E G",
-        "\"A\",\"E\",\"G\"",
-        "A,E,\"G\"",
-    ];
-    let all = layouts
-        .map(|l| (l, "."))
-        .into_iter()
-        .chain(with_decimal_commas.map(|l| (l, ",")));
+    let with_decimal_commas = ["A;E;G", "A\tE\tG", "A E G", "\"A\",\"E\",\"G\"", "A,E,\"G\""];
+    let all = layouts.map(|l| (l, ".")).into_iter().chain(with_decimal_commas.map(|l| (l, ",")));
     for (layout, mark) in all {
         let text = rows(|a, e, g| {
-            let line = layout
-                .replace('A', &a.to_string())
-                .replace('E', &e.to_string());
+            let line = layout.replace('A', &a.to_string()).replace('E', &e.to_string());
             line.replace('G', &format!("{g:.4}").replace('.', mark))
         });
         assert_lopsided(&text, &ReadOptions::default());
@@ -99,12 +88,9 @@ fn any_full_grid_in_any_order_is_read() {
         even.extend([1.0, 2.5, 7.0]);
         even
     };
-    for azimuths in [
-        steps(0, 360, 30),
-        steps(-180, 180, 30),
-        steps(-150, 180, 30),
-        uneven(steps(0, 330, 30)),
-    ] {
+    for azimuths in
+        [steps(0, 360, 30), steps(-180, 180, 30), steps(-150, 180, 30), uneven(steps(0, 330, 30))]
+    {
         for elevations in [steps(-90, 90, 30), uneven(steps(-90, 90, 30))] {
             let text = rows_on(&azimuths, &elevations, plain);
             let mut lines: Vec<_> = text.lines().collect();
@@ -118,11 +104,7 @@ fn any_full_grid_in_any_order_is_read() {
 fn a_grid_of_cell_centres_is_closed_at_the_poles() {
     let antenna = read(&rows_on(&steps(1, 359, 2), &steps(-89, 89, 2), plain)).antenna;
     for (azimuth, elevation) in [(0.0, 0.0), (180.0, 40.0), (77.0, 90.0), (0.0, -90.0)] {
-        assert_near(
-            at(&antenna, azimuth, elevation),
-            lopsided(azimuth, elevation),
-            0.01,
-        );
+        assert_near(at(&antenna, azimuth, elevation), lopsided(azimuth, elevation), 0.01);
     }
 }
 
@@ -151,10 +133,7 @@ fn the_unit_comes_from_the_header_or_the_option() {
     ] {
         assert_lopsided(&format!("{header}\n{dbd}"), &ReadOptions::default());
     }
-    assert_lopsided(
-        &format!("az,el,gain (linear)\n{linear}"),
-        &ReadOptions::default(),
-    );
+    assert_lopsided(&format!("az,el,gain (linear)\n{linear}"), &ReadOptions::default());
     assert_lopsided(&linear, &options(|o| o.gain_unit = Some(GainUnit::Linear)));
 
     let as_dbd = options(|o| o.gain_unit = Some(GainUnit::Dbd));
@@ -168,23 +147,11 @@ fn doubtful_files_are_read_with_a_warning() {
     let peak = lopsided(30.0, -30.0);
     for (text, warning) in [
         (rows(|a, e, g| plain(a, e, g + 10.0)), "passive antenna"),
-        (
-            rows(|a, e, g| plain(a, e, g - peak)),
-            "relative to the peak",
-        ),
-        (
-            with_line(&rows(plain), 7, "0 90 -1"),
-            "zenith is one direction",
-        ),
-        (
-            format!("az (ccw),el,gain\n{}", rows(plain)),
-            "azimuth_sense",
-        ),
+        (rows(|a, e, g| plain(a, e, g - peak)), "relative to the peak"),
+        (with_line(&rows(plain), 7, "0 90 -1"), "zenith is one direction"),
+        (format!("az (ccw),el,gain\n{}", rows(plain)), "azimuth_sense"),
     ] {
         let warnings = read(&text).warnings;
-        assert!(
-            warnings.iter().any(|w| w.contains(warning)),
-            "{warning}: {warnings:?}"
-        );
+        assert!(warnings.iter().any(|w| w.contains(warning)), "{warning}: {warnings:?}");
     }
 }

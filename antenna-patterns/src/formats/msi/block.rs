@@ -60,21 +60,11 @@ pub(super) struct Block<'a> {
 impl<'a> Block<'a> {
     pub fn open(plane: Plane, header: Line<'a>, count: Option<&str>) -> Result<Self, ParseError> {
         let declared = count.map(|cell| {
-            number(cell)
-                .filter(|n| *n >= 1.0 && n.fract() == 0.0)
-                .ok_or_else(|| {
-                    header.error(format!(
-                        "{plane} needs a count of points, not {}",
-                        quote(cell)
-                    ))
-                })
+            number(cell).filter(|n| *n >= 1.0 && n.fract() == 0.0).ok_or_else(|| {
+                header.error(format!("{plane} needs a count of points, not {}", quote(cell)))
+            })
         });
-        Ok(Self {
-            plane,
-            header,
-            declared: declared.transpose()?,
-            rows: Vec::new(),
-        })
+        Ok(Self { plane, header, declared: declared.transpose()?, rows: Vec::new() })
     }
 
     /// Whether the rows have begun and more are due.
@@ -85,22 +75,14 @@ impl<'a> Block<'a> {
     pub fn push(&mut self, line: &Line, cells: &[&str]) -> Result<(), ParseError> {
         let [angle, attenuation] = cells else {
             let found = quote(line.text);
-            return Err(line.error(format!(
-                "expected an angle and an attenuation, found {found}"
-            )));
+            return Err(line.error(format!("expected an angle and an attenuation, found {found}")));
         };
         let angle = checks::angle(line, angle, "angle")?;
         let attenuation = line.finite(attenuation, "attenuation")?;
         if attenuation.abs() > DEEPEST_NULL_DB {
-            return Err(line.error(format!(
-                "an attenuation of {attenuation:?} dB is not credible"
-            )));
+            return Err(line.error(format!("an attenuation of {attenuation:?} dB is not credible")));
         }
-        self.rows.push(Row {
-            line: line.number,
-            angle,
-            attenuation,
-        });
+        self.rows.push(Row { line: line.number, angle, attenuation });
         Ok(())
     }
 
@@ -117,9 +99,7 @@ impl<'a> Block<'a> {
     }
 
     pub fn negate(&mut self) {
-        self.rows
-            .iter_mut()
-            .for_each(|row| row.attenuation = -row.attenuation);
+        self.rows.iter_mut().for_each(|row| row.attenuation = -row.attenuation);
     }
 
     /// The cut in the file's own angles.
@@ -131,8 +111,7 @@ impl<'a> Block<'a> {
             );
             return Err(ParseError::at(row.line, cause));
         }
-        self.rows
-            .sort_by(|a, b| wrap_node(a.angle).total_cmp(&wrap_node(b.angle)));
+        self.rows.sort_by(|a, b| wrap_node(a.angle).total_cmp(&wrap_node(b.angle)));
         for pair in self.rows.windows(2) {
             check_repeat(pair[0], pair[1])?;
         }
@@ -148,11 +127,7 @@ impl<'a> Block<'a> {
                 from.rem_euclid(360.0)
             )));
         }
-        Ok(Cut::new(
-            self.rows
-                .iter()
-                .map(|row| (row.angle, -row.attenuation.max(0.0))),
-        ))
+        Ok(Cut::new(self.rows.iter().map(|row| (row.angle, -row.attenuation.max(0.0)))))
     }
 }
 
@@ -178,12 +153,7 @@ fn check_repeat(a: Row, b: Row) -> Result<(), ParseError> {
 
 /// Whether the blocks hold gain relative to the peak: down from 0 dB, and never above it.
 pub(super) fn are_relative_gains(blocks: [&Block; 2]) -> bool {
-    let values = || {
-        blocks
-            .iter()
-            .flat_map(|block| &block.rows)
-            .map(|row| row.attenuation)
-    };
+    let values = || blocks.iter().flat_map(|block| &block.rows).map(|row| row.attenuation);
     let highest = values().fold(f64::MIN, f64::max);
     (-1.0..=0.0).contains(&highest)
         && 2 * values().filter(|v| *v < 0.0).count() > blocks[1].rows.len()

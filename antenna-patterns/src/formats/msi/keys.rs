@@ -8,9 +8,7 @@ use crate::reading::{GainUnit, ParseError};
 /// A line's key, in lower case, and the rest of it.
 pub(super) fn split<'a>(line: &Line<'a>) -> (String, &'a str) {
     let text = line.text.trim_start_matches('"');
-    let end = text
-        .find(|c: char| !c.is_alphabetic() && c != '_')
-        .unwrap_or(text.len());
+    let end = text.find(|c: char| !c.is_alphabetic() && c != '_').unwrap_or(text.len());
     (text[..end].to_lowercase(), &text[end..])
 }
 
@@ -52,9 +50,7 @@ impl<'a> Keys<'a> {
             (true, true) => return Err(line.error("GAIN is in both dBi and dBd; keep one")),
         };
         // The unit may stand on either side of the number: `GAIN 17dBi`, `GAIN (dBi) 17`.
-        let value = ["gain", "dbi", "dbd", "db"]
-            .iter()
-            .fold(text, |t, word| t.replace(word, " "));
+        let value = ["gain", "dbi", "dbd", "db"].iter().fold(text, |t, word| t.replace(word, " "));
         let value = value.trim_matches(|c: char| c.is_whitespace() || "_:=;,\"()[]".contains(c));
         let value = line.finite(value, "gain")?;
 
@@ -72,9 +68,7 @@ impl<'a> Keys<'a> {
         let frequency = text::frequency_mhz(value);
         if frequency.is_none() && !value.is_empty() {
             let (number, value) = (line.number, quote(value));
-            warnings.push(format!(
-                "the frequency {value} on line {number} was not understood"
-            ));
+            warnings.push(format!("the frequency {value} on line {number} was not understood"));
         }
         frequency
     }

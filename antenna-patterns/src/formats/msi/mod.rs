@@ -22,16 +22,12 @@ pub(super) fn recognises(lines: &[Line]) -> bool {
             let first = rows.find(|cells| cells.first().is_some_and(|c| number(c).is_some()));
             first.is_none_or(|cells| cells.len() <= 2)
         }
-    }) || ["name", "gain"]
-        .iter()
-        .all(|key| is_key_of_bare_header(lines, key))
+    }) || ["name", "gain"].iter().all(|key| is_key_of_bare_header(lines, key))
 }
 
 /// Whether the file has this key and no numbers, as when it is cut off before the first cut.
 fn is_key_of_bare_header(lines: &[Line], key: &str) -> bool {
-    lines
-        .iter()
-        .all(|line| line.text.starts_with(char::is_alphabetic))
+    lines.iter().all(|line| line.text.starts_with(char::is_alphabetic))
         && lines.iter().any(|line| keys::split(line).0 == key)
 }
 
@@ -56,20 +52,14 @@ pub(super) fn read(lines: &[Line], options: &ReadOptions) -> Result<Reading, Par
 
     let shortfall = -horizontal.peak().max(vertical.peak());
     if shortfall > checks::PEAK_LIMIT_DB {
-        return Err(header.error(format!(
-            "both cuts stay {shortfall:.0} dB or more below GAIN"
-        )));
+        return Err(header.error(format!("both cuts stay {shortfall:.0} dB or more below GAIN")));
     } else if shortfall > 1.0 {
         warnings.push(format!(
             "neither cut comes within {shortfall:.1} dB of GAIN; the values were read as \
              attenuation below it, so check that they are not gains"
         ));
     }
-    let lift = if shortfall <= SAMPLING_SHORTFALL_DB {
-        shortfall
-    } else {
-        0.0
-    };
+    let lift = if shortfall <= SAMPLING_SHORTFALL_DB { shortfall } else { 0.0 };
     let horizontal =
         horizontal.map(|a, level| (checks::clockwise(a, options.azimuth), level + lift));
     // MSI counts the vertical cut downwards.
@@ -78,11 +68,7 @@ pub(super) fn read(lines: &[Line], options: &ReadOptions) -> Result<Reading, Par
     let table = reconcile(horizontal, vertical, &mut warnings)
         .tabulate(peak_dbi)
         .ok_or_else(|| header.error("the cuts have too many points; use steps of 0.1° or more"))?;
-    Ok(Reading {
-        antenna: Antenna::from_table(table),
-        frequency_mhz,
-        warnings,
-    })
+    Ok(Reading { antenna: Antenna::from_table(table), frequency_mhz, warnings })
 }
 
 fn refuse_meaningless(options: &ReadOptions) -> Result<(), ParseError> {
@@ -130,10 +116,8 @@ fn sections<'a>(lines: &[Line<'a>]) -> Result<(Keys<'a>, [Block<'a>; 2]), ParseE
 
 /// Places the cuts on the sphere, repairing the two known ways in which they contradict each other.
 fn reconcile(horizontal: Cut, vertical: Cut, warnings: &mut Vec<String>) -> Cuts {
-    let from_zenith = Cuts::new(
-        horizontal.clone(),
-        vertical.map(|angle, level| (angle + 90.0, level)),
-    );
+    let from_zenith =
+        Cuts::new(horizontal.clone(), vertical.map(|angle, level| (angle + 90.0, level)));
     let mut cuts = Cuts::new(horizontal, vertical);
     let [mismatch, _] = cuts.mismatches();
     // Both crossings must fit: a ceiling antenna also peaks at 90, but has no lobe opposite.

@@ -34,31 +34,19 @@ pub(super) fn tabulate(
         return Err(ParseError::at(last_line, cause));
     }
 
-    let peak = samples
-        .iter()
-        .map(|sample| sample.gain_dbi)
-        .fold(f64::MIN, f64::max);
+    let peak = samples.iter().map(|sample| sample.gain_dbi).fold(f64::MIN, f64::max);
     let clockwise = |azimuth| wrap_node(checks::clockwise(azimuth, options.azimuth));
     let azimuths = distinct(grid.azimuths.iter().map(|&azimuth| clockwise(azimuth)));
-    let targets: Vec<_> = grid
-        .azimuths
-        .iter()
-        .map(|&a| index(&azimuths, clockwise(a)))
-        .collect();
+    let targets: Vec<_> = grid.azimuths.iter().map(|&a| index(&azimuths, clockwise(a))).collect();
     let mut rings = Vec::new();
     for (row, &elevation) in grid.elevations.iter().enumerate() {
-        rings.push((
-            grid.upwards(elevation),
-            grid.ring(row, &targets, azimuths.len(), peak)?,
-        ));
+        rings.push((grid.upwards(elevation), grid.ring(row, &targets, azimuths.len(), peak)?));
     }
     rings.sort_by(|a, b| a.0.total_cmp(&b.0));
     close_poles(&mut rings, peak, warnings);
 
     let elevations: Vec<f64> = rings.iter().map(|ring| ring.0).collect();
-    Ok(Table::new(&azimuths, &elevations, |column, row| {
-        rings[row].1[column]
-    }))
+    Ok(Table::new(&azimuths, &elevations, |column, row| rings[row].1[column]))
 }
 
 /// The place of `angle` in a list that [`distinct`] made from it and others.
@@ -84,21 +72,13 @@ impl<'a> Grid<'a> {
         let elevations = distinct(samples.iter().map(|sample| sample.elevation));
         let mut cells = BTreeMap::new();
         for sample in samples {
-            let place = (
-                index(&elevations, sample.elevation),
-                index(&azimuths, sample.azimuth),
-            );
+            let place = (index(&elevations, sample.elevation), index(&azimuths, sample.azimuth));
             let first = *cells.entry(place).or_insert(sample);
             if first.gain_dbi != sample.gain_dbi {
                 return Err(conflict(first, sample));
             }
         }
-        Ok(Self {
-            azimuths,
-            elevations,
-            sense,
-            cells,
-        })
+        Ok(Self { azimuths, elevations, sense, cells })
     }
 
     fn upwards(&self, elevation: f64) -> f64 {
@@ -110,9 +90,7 @@ impl<'a> Grid<'a> {
     }
 
     fn row(&self, row: usize) -> impl Iterator<Item = (usize, &'a Sample)> {
-        self.cells
-            .range((row, 0)..(row + 1, 0))
-            .map(|(place, sample)| (place.1, *sample))
+        self.cells.range((row, 0)..(row + 1, 0)).map(|(place, sample)| (place.1, *sample))
     }
 
     fn check_complete(&self, last_line: usize) -> Result<(), ParseError> {
@@ -142,22 +120,14 @@ impl<'a> Grid<'a> {
         let before = [(row.wrapping_sub(1), column), (row, column.wrapping_sub(1))];
         let after = [(row + 1, column), (row, column + 1)];
         let line = |place: &(usize, usize)| self.cells.get(place).map(|sample| sample.line);
-        before
-            .iter()
-            .filter_map(line)
-            .max()
-            .or_else(|| after.iter().filter_map(line).min())
+        before.iter().filter_map(line).max().or_else(|| after.iter().filter_map(line).min())
     }
 
     /// What part of the sphere has no samples, in words.
     fn uncovered(&self) -> Option<String> {
         let circle = distinct(self.azimuths.iter().map(|&azimuth| wrap_node(azimuth)));
         if let Some((from, to)) = checks::hole_in_circle(&circle) {
-            let from_file = self
-                .azimuths
-                .iter()
-                .find(|&&a| wrap_node(a) == from)
-                .unwrap_or(&from);
+            let from_file = self.azimuths.iter().find(|&&a| wrap_node(a) == from).unwrap_or(&from);
             return Some(format!(
                 "{:.1} degrees of azimuth are missing after {from_file}",
                 to - from
@@ -166,18 +136,11 @@ impl<'a> Grid<'a> {
         if let Some((from, to)) = checks::hole(&self.elevations) {
             return Some(format!("there is no elevation between {from} and {to}"));
         }
-        let (first, last) = (
-            self.elevations[0],
-            self.elevations[self.elevations.len() - 1],
-        );
+        let (first, last) = (self.elevations[0], self.elevations[self.elevations.len() - 1]);
         let step = (last - first) / (self.elevations.len() as f64 - 1.0).max(1.0);
         let [a, b] = [first, last].map(|end| 90.0 - self.upwards(end).abs());
         // A whole step missing at one end only is a file cut short; at both, it is a choice.
-        let slack = if (a - b).abs() < SAME_ANGLE {
-            SAME_ANGLE
-        } else {
-            -SAME_ANGLE
-        };
+        let slack = if (a - b).abs() < SAME_ANGLE { SAME_ANGLE } else { -SAME_ANGLE };
         let covered = last - first > 90.0 && a.max(b) <= (step + slack).min(MAX_POLAR_GAP_DEG);
         (!covered).then(|| format!("elevation runs from {first} to {last}, not from pole to pole"))
     }
@@ -203,10 +166,7 @@ impl<'a> Grid<'a> {
             }
         }
         // Only a pole that was given once has empty cells.
-        Ok(ring
-            .into_iter()
-            .map(|cell| cell.map_or(any_gain, |(_, gain)| gain))
-            .collect())
+        Ok(ring.into_iter().map(|cell| cell.map_or(any_gain, |(_, gain)| gain)).collect())
     }
 }
 

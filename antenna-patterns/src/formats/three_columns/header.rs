@@ -41,11 +41,7 @@ impl Header {
             text::frequency_mhz(text.split_once("freq")?.1)
         });
         let unit = checks::choose_unit(options.gain_unit, stated, warnings);
-        Ok(Self {
-            columns,
-            unit: unit.unwrap_or(GainUnit::Dbi),
-            frequency_mhz,
-        })
+        Ok(Self { columns, unit: unit.unwrap_or(GainUnit::Dbi), frequency_mhz })
     }
 }
 
@@ -75,9 +71,7 @@ fn column_order(line: &str) -> Option<[usize; 3]> {
     let line = line.trim_start_matches(['#', '%', '!', '/', '*', ';']);
     let mut roles = label_roles(line, &DELIMITERS);
     if roles.len() != 3 {
-        let prose = [
-            "vs", "versus", "and", "of", "by", "over", "against", "pattern",
-        ];
+        let prose = ["vs", "versus", "and", "of", "by", "over", "against", "pattern"];
         if has_word(line, &prose) {
             return None;
         }
@@ -107,26 +101,17 @@ fn column_order(line: &str) -> Option<[usize; 3]> {
 }
 
 fn label_roles(line: &str, separators: &[char]) -> Vec<Option<Role>> {
-    let labels = line
-        .split(separators)
-        .map(words)
-        .filter(|label| !label.is_empty());
+    let labels = line.split(separators).map(words).filter(|label| !label.is_empty());
     let role_of = |label: Vec<String>| {
         // `Vertical gain` and `Gain theta` are gains.
         let roles: Vec<Role> = label.iter().filter_map(|word| role(word)).collect();
-        roles
-            .iter()
-            .find(|role| **role == Role::Gain)
-            .or(roles.first())
-            .copied()
+        roles.iter().find(|role| **role == Role::Gain).or(roles.first()).copied()
     };
     labels.map(role_of).collect()
 }
 
 fn has_word(text: &str, wanted: &[&str]) -> bool {
-    words(text)
-        .iter()
-        .any(|word| wanted.contains(&word.as_str()))
+    words(text).iter().any(|word| wanted.contains(&word.as_str()))
 }
 
 /// Refuses columns that hold something else, and notes senses that the options contradict.
@@ -156,14 +141,8 @@ fn check_labels(
              gain_unit = \"dBi\" | \"dBd\" | \"linear\"",
         ));
     }
-    let anticlockwise = is_polar
-        || has(&[
-            "ccw",
-            "anticlockwise",
-            "counterclockwise",
-            "counter",
-            "anti",
-        ]);
+    let anticlockwise =
+        is_polar || has(&["ccw", "anticlockwise", "counterclockwise", "counter", "anti"]);
     if anticlockwise && options.azimuth == AzimuthSense::Clockwise {
         warnings.push(
             "the header suggests that azimuth runs anticlockwise, but it was read as clockwise; \
@@ -198,9 +177,7 @@ fn unit_in_title(text: &str) -> Option<GainUnit> {
     let names_unit = has_word(text, &["unit", "units", "scale"]);
     let about_gain = has_word(text, &["gain", "gains", "values", "dbd", "dbi"]);
     let lower = text.to_lowercase();
-    let before_unit = lower
-        .split_once("db")
-        .map_or("", |(before, _)| before.trim_end());
+    let before_unit = lower.split_once("db").map_or("", |(before, _)| before.trim_end());
     let has_figure = before_unit.ends_with(|c: char| c.is_ascii_digit());
     let is_about_antenna = has_word(text, &["array", "antenna"]) && !lower.contains("db");
     unit_in_labels(text).filter(|_| names_unit || (about_gain && !has_figure && !is_about_antenna))

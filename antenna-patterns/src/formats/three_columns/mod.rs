@@ -14,9 +14,7 @@ use crate::units::NULL_DBI;
 
 pub(super) fn read(lines: &[Line], options: &ReadOptions) -> Result<Reading, ParseError> {
     let start = lines.iter().position(starts_data).ok_or_else(|| {
-        lines[lines.len() - 1].error(format!(
-            "the file ends with no rows of numbers; {SUPPORTED}"
-        ))
+        lines[lines.len() - 1].error(format!("the file ends with no rows of numbers; {SUPPORTED}"))
     })?;
     let (preamble, rows) = lines.split_at(start);
     let columns = rows[0].cells().len();
@@ -90,12 +88,7 @@ fn sample(
     if !(-DEEPEST_NULL_DB..=PEAK_LIMIT_DB).contains(&gain_dbi) {
         return Err(line.error(format!("a gain of {gain_dbi:?} dBi is not credible")));
     }
-    Ok(Sample {
-        line: line.number,
-        azimuth,
-        elevation,
-        gain_dbi: gain_dbi.max(NULL_DBI),
-    })
+    Ok(Sample { line: line.number, azimuth, elevation, gain_dbi: gain_dbi.max(NULL_DBI) })
 }
 
 /// The mean gain over the sphere is the antenna's efficiency, so it shows up a wrong unit.

@@ -1,0 +1,98 @@
+//! Static routes, which can change in mid-run.
+
+use std::sync::Arc;
+
+use crate::{DeviceId, NodeId, SubnetId, Topology};
+
+/// Enough for a host behind a station behind an access point, twice over.
+const LONGEST_CHAIN: usize = 8;
+
+/// What a route leads to. The most specific one wins.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Destination {
+    /// One address.
+    Host(DeviceId),
+    /// Every address of a subnet.
+    Subnet(SubnetId),
+    /// Everything else.
+    Default,
+}
+
+/// The way out of a node.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Route {
+    /// The device to leave by.
+    pub device: DeviceId,
+    /// The neighbour to hand the packet to; none if the destination is itself a neighbour.
+    pub gateway: Option<DeviceId>,
+}
+
+#[derive(Debug, Clone, Default)]
+struct Table {
+    /// Sorted, so hosts come before subnets.
+    specific: Vec<(Destination, Route)>,
+    default: Option<Route>,
+}
+
+/// A table for each node, and host routes that all nodes share.
+///
+/// A shared route says only which gateway an address is *behind*; each node then uses its own way
+/// to that gateway. So a handover changes one entry, however long the line.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Routes {
+    /// Shared between clones until one of them changes a route.
+    tables: Arc<Vec<Table>>,
+    behind: Vec<Option<DeviceId>>,
+}
+
+impl Routes {
+    pub fn new(nodes: usize, devices: usize) -> Self {
+        Self { tables: Arc::new(vec![Table::default(); nodes]), behind: vec![None; devices] }
+    }
+
+    pub fn set(&mut self, node: NodeId, destination: Destination, route: Option<Route>) {
+        let table = &mut Arc::make_mut(&mut self.tables)[node.index()];
+        if destination == Destination::Default {
+            table.default = route;
+            return;
+        }
+        match (table.specific.binary_search_by_key(&destination, |entry| entry.0), route) {
+            (Ok(place), Some(route)) => table.specific[place].1 = route,
+            (Ok(place), None) => drop(table.specific.remove(place)),
+            (Err(place), Some(route)) => table.specific.insert(place, (destination, route)),
+            (Err(_), None) => {}
+        }
+    }
+
+    pub fn set_behind(&mut self, address: DeviceId, gateway: Option<DeviceId>) {
+        self.behind[address.index()] = gateway;
+    }
+
+    /// The device by which `node` sends a packet for `destination`, and the neighbour that gets it.
+    #[inline]
+    pub fn next_hop(
+        &self,
+        topology: &Topology,
+        node: NodeId,
+        destination: DeviceId,
+    ) -> Option<(DeviceId, DeviceId)> {
+        let table = &self.tables[node.index()];
+        let mut target = destination;
+        for _ in 0..LONGEST_CHAIN {
+            let wanted =
+                [Destination::Host(target), Destination::Subnet(topology.device(target).subnet)];
+            if let Some((_, route)) = table.specific.iter().find(|entry| wanted.contains(&entry.0))
+            {
+                return Some((route.device, route.gateway.unwrap_or(target)));
+            }
+            match self.behind[target.index()] {
+                Some(gateway) if topology.device(gateway).node == node => {
+                    return Some((gateway, target));
+                }
+                Some(gateway) => target = gateway,
+                None => break,
+            }
+        }
+        table.default.map(|route| (route.device, route.gateway.unwrap_or(destination)))
+    }
+}

@@ -1,0 +1,97 @@
+//! Random streams, keyed so that one entity's draws never depend on another's.
+
+use std::convert::Infallible;
+
+use rand::{Rng, SeedableRng, TryRng};
+use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
+
+/// The seed of a run.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Seed(pub u64);
+
+impl Seed {
+    /// The seed of an independent replication. Run 0 is this seed itself.
+    ///
+    /// The others have 49 bits, so they survive JSON readers and spreadsheets.
+    #[must_use]
+    pub fn run(self, run: u64) -> Self {
+        if run == 0 { self } else { Self(mix(mix(0, self.0), run) >> 15) }
+    }
+
+    /// The stream that `entity` draws from for `purpose`.
+    pub fn stream(self, entity: &str, purpose: &str) -> Stream {
+        let text = |key, text: &str| {
+            text.bytes().fold(mix(key, text.len() as u64), |key, byte| mix(key, byte.into()))
+        };
+        let key = text(text(0, entity), purpose);
+        Stream { key, generator: generator(key, self) }
+    }
+}
+
+/// A portable random stream (Xoshiro256++). Draw from it with `rand` and `rand_distr`.
+#[derive(Debug, Clone)]
+pub struct Stream {
+    key: u64,
+    generator: Xoshiro256PlusPlus,
+}
+
+impl Stream {
+    /// Goes on as the same entity's stream under another seed.
+    pub(crate) fn reseed(&mut self, seed: Seed) {
+        self.generator = generator(self.key, seed);
+    }
+}
+
+impl TryRng for Stream {
+    type Error = Infallible;
+
+    #[inline]
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        self.generator.try_next_u32()
+    }
+
+    #[inline]
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        self.generator.try_next_u64()
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        self.generator.try_fill_bytes(bytes)
+    }
+}
+
+fn generator(key: u64, seed: Seed) -> Xoshiro256PlusPlus {
+    Xoshiro256PlusPlus::seed_from_u64(mix(key, mix(0, seed.0)))
+}
+
+fn mix(state: u64, word: u64) -> u64 {
+    SplitMix64::seed_from_u64(state ^ word).next_u64()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn every_part_of_the_key_gives_another_stream() {
+        let mut firsts = BTreeSet::new();
+        for seed in 0..8 {
+            for run in 0..8 {
+                for (entity, purpose) in [("a", "bc"), ("ab", "c"), ("abc", ""), ("a", "b")] {
+                    firsts.insert(Seed(seed).run(run).stream(entity, purpose).next_u64());
+                }
+            }
+        }
+        assert_eq!(firsts.len(), 8 * 8 * 4);
+    }
+
+    #[test]
+    fn reseeding_forgets_what_was_drawn() {
+        let mut used = Seed(1).stream("a", "b");
+        used.next_u64();
+        used.reseed(Seed(2));
+        assert_eq!(used.next_u64(), Seed(2).stream("a", "b").next_u64());
+    }
+}

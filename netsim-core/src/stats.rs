@@ -1,0 +1,155 @@
+//! Statistics whose memory does not grow with the number of samples.
+
+use std::fmt;
+
+use sketches_ddsketch::{Config, DDSketch};
+use statrs::distribution::{ContinuousCDF, Gamma, StudentsT};
+
+use crate::units::{Time, seconds};
+
+/// The distribution of a time. Mean and extremes are exact, quantiles within 0.5 %.
+#[derive(Clone)]
+pub struct Durations(DDSketch);
+
+impl Default for Durations {
+    fn default() -> Self {
+        // 4096 bins of 1 % span a nanosecond to ten years; only the occupied range is stored.
+        Self(DDSketch::new(Config::new(0.005, 4096, 1e-10)))
+    }
+}
+
+impl Durations {
+    /// Adds a sample.
+    #[inline]
+    pub fn add(&mut self, sample: Time) {
+        self.0.add(sample.as_seconds());
+    }
+
+    /// Adds all the samples of `other`.
+    pub fn merge(&mut self, other: &Self) {
+        if other.count() > 0 {
+            self.0.merge(&other.0).expect("all sketches have one configuration");
+        }
+    }
+
+    /// The number of samples.
+    pub fn count(&self) -> u64 {
+        self.0.count() as u64
+    }
+
+    /// The mean, if there is a sample.
+    pub fn mean(&self) -> Option<Time> {
+        self.0.sum().map(|sum| seconds(sum / self.0.count() as f64))
+    }
+
+    /// The least sample.
+    pub fn min(&self) -> Option<Time> {
+        self.0.min().map(seconds)
+    }
+
+    /// The greatest sample.
+    pub fn max(&self) -> Option<Time> {
+        self.0.max().map(seconds)
+    }
+
+    /// The least sample that the share `share` of the samples does not exceed.
+    pub fn quantile(&self, share: f64) -> Option<Time> {
+        let count = self.0.count() as f64;
+        let rank = (share * count).ceil().max(1.0);
+        if rank >= count {
+            return self.max();
+        }
+        // The sketch takes the sample at ⌊q (n − 1)⌋, counting from 0.
+        let value = self.0.quantile((rank - 0.5) / (count - 1.0)).ok()??;
+        Some(seconds(value.clamp(self.0.min()?, self.0.max()?)))
+    }
+}
+
+impl fmt::Debug for Durations {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Durations")
+            .field("count", &self.count())
+            .field("mean", &self.mean())
+            .field("max", &self.max())
+            .finish()
+    }
+}
+
+/// An estimate with its two-sided 95 % confidence interval.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Interval {
+    /// The point estimate.
+    pub estimate: f64,
+    /// The lower end.
+    pub low: f64,
+    /// The upper end.
+    pub high: f64,
+}
+
+impl Interval {
+    /// The rate of a Poisson process that gave `events` in `exposure` (Garwood's exact interval).
+    ///
+    /// No event gives the upper bound 3.69 / `exposure`; no exposure gives nothing.
+    pub fn poisson_rate(events: u64, exposure: f64) -> Option<Self> {
+        let events = events as f64;
+        let end = |shape, p| Gamma::new(shape, 1.0).map_or(0.0, |gamma| gamma.inverse_cdf(p));
+        (exposure > 0.0).then(|| Self {
+            estimate: events / exposure,
+            low: end(events, 0.025) / exposure,
+            high: end(events + 1.0, 0.975) / exposure,
+        })
+    }
+
+    /// The mean of at least two independent samples (Student's interval).
+    pub fn mean_of(samples: &[f64]) -> Option<Self> {
+        let count = samples.len() as f64;
+        let t = StudentsT::new(0.0, 1.0, count - 1.0).ok()?.inverse_cdf(0.975);
+        let mean = samples.iter().sum::<f64>() / count;
+        let variance = samples.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / (count - 1.0);
+        let half = t * (variance / count).sqrt();
+        Some(Self { estimate: mean, low: mean - half, high: mean + half })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::units::millis;
+
+    #[test]
+    fn poisson_intervals_match_the_published_table() {
+        for (events, low, high) in
+            [(0, 0.0, 3.689), (1, 0.0253, 5.572), (10, 4.795, 18.390), (100, 81.364, 121.627)]
+        {
+            let rate = Interval::poisson_rate(events, 2.0).unwrap();
+            assert!((2.0 * rate.low - low).abs() < 1e-3, "{rate:?}");
+            assert!((2.0 * rate.high - high).abs() < 1e-3, "{rate:?}");
+        }
+        assert_eq!(Interval::poisson_rate(0, 0.0), None);
+    }
+
+    #[test]
+    fn a_large_poisson_count_tends_to_the_normal_interval() {
+        let rate = Interval::poisson_rate(1_000_000, 1.0).unwrap();
+        assert!((rate.low - 998_041.0).abs() < 2.0 && (rate.high - 1_001_962.0).abs() < 2.0);
+    }
+
+    #[test]
+    fn students_interval_matches_the_t_table() {
+        let mean = Interval::mean_of(&[1.0, 2.0, 3.0, 4.0, 5.0]).unwrap();
+        assert!((mean.high - 3.0 - 2.776 * 0.5f64.sqrt()).abs() < 1e-3);
+        assert_eq!(Interval::mean_of(&[1.0]), None);
+    }
+
+    #[test]
+    fn quantiles_are_the_nearest_rank() {
+        for count in [1, 2, 50, 100, 101, 1000] {
+            let mut times = Durations::default();
+            (1..=count).for_each(|i| times.add(millis(f64::from(i))));
+            let expected = (0.99 * f64::from(count)).ceil();
+            assert!((times.quantile(0.99).unwrap().as_millis() / expected - 1.0).abs() <= 0.005);
+            assert_eq!(times.mean(), Some(millis(f64::from(count + 1) / 2.0)));
+        }
+        assert_eq!(Durations::default().quantile(0.99), None);
+    }
+}

@@ -1,0 +1,261 @@
+//! Puts a world together.
+
+use std::collections::VecDeque;
+use std::net::Ipv4Addr;
+use std::sync::Arc;
+
+use super::kernel::{Kernel, Target};
+use super::topology::{Node, Placement, Socket};
+use super::{Application, Channel, Device, Reach, Topology, World};
+use crate::capture::Framing;
+use crate::flow::Ledger;
+use crate::ip::{Addresses, Destination, Route, planning};
+use crate::mobility::{Mobility, Pose, Space};
+use crate::scheduler::Scheduler;
+use crate::units::Time;
+use crate::{
+    AppId, ChannelId, DeviceId, Flow, FlowId, Invalid, NodeId, Seed, Stream, StreamId, SubnetId,
+};
+
+/// Wireshark ties no protocol to these ports.
+const SOURCE_PORTS: std::ops::Range<u16> = 51_000..54_000;
+const SINK_PORT: u16 = 50_001;
+
+/// Collects nodes, then channels, then flows and applications, and makes a [`World`] of them.
+pub struct WorldBuilder {
+    seed: Seed,
+    topology: Topology,
+    movers: Vec<Box<dyn Mobility>>,
+    streams: Vec<Stream>,
+    /// Each channel, once it is installed, with the number of its ports.
+    channels: Vec<(Option<Box<dyn Channel>>, u32)>,
+    applications: Vec<Box<dyn Application>>,
+    routes: Vec<(NodeId, Destination, Route)>,
+    behind: Vec<(DeviceId, DeviceId)>,
+    faults: Vec<(NodeId, Time, Option<Time>)>,
+}
+
+impl WorldBuilder {
+    /// An empty world.
+    pub fn new(seed: Seed) -> Self {
+        Self {
+            seed,
+            topology: Topology::default(),
+            movers: Vec::new(),
+            streams: Vec::new(),
+            channels: Vec::new(),
+            applications: Vec::new(),
+            routes: Vec::new(),
+            behind: Vec::new(),
+            faults: Vec::new(),
+        }
+    }
+
+    /// The seed, for what is drawn once and belongs to the place, such as the position of a mast.
+    pub fn seed(&self) -> Seed {
+        self.seed
+    }
+
+    /// What has been added so far.
+    pub fn topology(&self) -> &Topology {
+        &self.topology
+    }
+
+    /// Sets the shape of space.
+    pub fn set_space(&mut self, space: Space) {
+        self.topology.space = space;
+    }
+
+    /// Leaves what is delivered before `warmup` out of goodput.
+    pub fn set_warmup(&mut self, warmup: Time) {
+        self.topology.warmup = warmup;
+    }
+
+    /// Adds a node that stands still.
+    pub fn add_node(&mut self, name: &str, pose: impl Into<Pose>) -> Result<NodeId, Invalid> {
+        self.place_node(name, Placement::Fixed(pose.into()))
+    }
+
+    /// Adds a node that moves.
+    pub fn add_moving_node(
+        &mut self,
+        name: &str,
+        mobility: impl Mobility + 'static,
+    ) -> Result<NodeId, Invalid> {
+        let placement =
+            Placement::Moving { mover: self.movers.len(), top_speed: mobility.top_speed() };
+        self.movers.push(Box::new(mobility));
+        self.place_node(name, placement)
+    }
+
+    fn place_node(&mut self, name: &str, placement: Placement) -> Result<NodeId, Invalid> {
+        let is_new = self.topology.node(name).is_none();
+        Invalid::unless(is_new, "name", format_args!("there is already a node named {name:?}"))?;
+        let id = NodeId::new(self.topology.nodes.len());
+        self.topology.by_name.insert(name.into(), id);
+        self.topology.nodes.push(Node { name: name.into(), placement, devices: Vec::new() });
+        Ok(id)
+    }
+
+    /// Where a node is at time zero.
+    pub fn pose(&self, node: NodeId) -> Pose {
+        match self.topology.nodes[node.index()].placement {
+            Placement::Fixed(pose) => pose,
+            Placement::Moving { mover, .. } => self.movers[mover].pose(Time::ZERO),
+        }
+    }
+
+    /// Adds the stream that `entity` draws from for `purpose` during the run.
+    pub fn add_stream(&mut self, entity: &str, purpose: &str) -> StreamId {
+        self.streams.push(self.seed.stream(entity, purpose));
+        StreamId::new(self.streams.len() - 1)
+    }
+
+    /// Adds a subnet with no devices yet.
+    pub fn add_subnet(&mut self) -> SubnetId {
+        self.topology.subnets.push(Vec::new());
+        SubnetId::new(self.topology.subnets.len() - 1)
+    }
+
+    /// Makes room for a channel, so that devices can be added before it is installed.
+    pub fn reserve_channel(&mut self) -> ChannelId {
+        self.channels.push((None, 0));
+        ChannelId::new(self.channels.len() - 1)
+    }
+
+    /// Adds a device as the next port of `channel`.
+    pub fn add_device(
+        &mut self,
+        node: NodeId,
+        channel: ChannelId,
+        subnet: SubnetId,
+        framing: Framing,
+        reach: Reach,
+    ) -> DeviceId {
+        let topology = &mut self.topology;
+        let id = DeviceId::new(topology.devices.len());
+        let siblings = topology.devices_of(node).iter();
+        let number = siblings.filter(|&&other| topology.device(other).framing == framing).count();
+        let ports = &mut self.channels[channel.index()].1;
+        topology.devices.push(Device {
+            name: format!("{}{number}", framing.device_prefix()),
+            node,
+            channel,
+            port: std::mem::replace(ports, *ports + 1),
+            subnet,
+            addresses: Addresses(Ipv4Addr::UNSPECIFIED),
+            framing,
+            reach,
+        });
+        topology.nodes[node.index()].devices.push(id);
+        topology.subnets[subnet.index()].push(id);
+        id
+    }
+
+    /// Puts a channel in the place reserved for it.
+    pub fn install_channel(&mut self, id: ChannelId, channel: impl Channel) {
+        self.channels[id.index()].0 = Some(Box::new(channel));
+    }
+
+    /// Adds a flow. The devices between its ends must have been added.
+    pub fn add_flow(&mut self, flow: Flow) -> Result<FlowId, Invalid> {
+        let topology = &mut self.topology;
+        let (from, to) = (topology.name(flow.from), topology.name(flow.to));
+        Invalid::unless(flow.from != flow.to, "to", format_args!("{to:?} is also the sender"))?;
+        let addresses = (flow.addresses)
+            .or_else(|| planning::flow_addresses(topology, flow.from, flow.to))
+            .ok_or_else(|| Invalid::new("to", format!("nothing connects {from:?} to {to:?}")))?;
+        let index = topology.flows.len();
+        let source_port = SOURCE_PORTS.start + (index % SOURCE_PORTS.len()) as u16;
+        let ports = flow.ports.unwrap_or([source_port, SINK_PORT]);
+        topology.flows.push(Socket { flow, addresses, ports, receiver: None, awaiting: None });
+        Ok(FlowId::new(index))
+    }
+
+    /// Adds the stream that the source of `flow` draws from. It is keyed by the flow's name and ends.
+    pub fn add_flow_stream(&mut self, flow: FlowId) -> StreamId {
+        let Flow { name, from, to, .. } = self.topology.flow(flow);
+        let key = format!("{name}\n{}\n{}", self.topology.name(*from), self.topology.name(*to));
+        self.add_stream(&key, "source")
+    }
+
+    /// Adds an application.
+    pub fn add_application(&mut self, application: impl Application) -> AppId {
+        self.applications.push(Box::new(application));
+        AppId::new(self.applications.len() - 1)
+    }
+
+    /// Hands the packets of `flow` to `application` when they arrive. They are counted either way.
+    pub fn deliver_to(&mut self, flow: FlowId, application: AppId) {
+        self.topology.flows[flow.index()].receiver = Some(application);
+    }
+
+    /// Tells `application` whenever a packet of `flow` leaves its first queue.
+    pub fn watch_departures(&mut self, flow: FlowId, application: AppId) {
+        self.topology.flows[flow.index()].awaiting = Some(application);
+    }
+
+    /// Sets a route of `node`, in place of the shortest path.
+    pub fn set_route(&mut self, node: NodeId, destination: Destination, route: Route) {
+        self.routes.push((node, destination, route));
+    }
+
+    /// Says that `address` is reached through the device `gateway`, in place of the nearest station.
+    pub fn set_behind(&mut self, address: DeviceId, gateway: DeviceId) {
+        self.behind.push((address, gateway));
+    }
+
+    /// Makes a node fail at `at`, for `duration` or for good. It sends and receives nothing meanwhile.
+    pub fn add_fault(
+        &mut self,
+        node: NodeId,
+        at: Time,
+        duration: Option<Time>,
+    ) -> Result<(), Invalid> {
+        Invalid::outside("at", at, Time::ZERO..=Time::LIMIT)?;
+        if let Some(duration) = duration {
+            Invalid::outside("duration", duration, Time::from_nanos(1)..=Time::LIMIT)?;
+        }
+        self.faults.push((node, at, duration));
+        Ok(())
+    }
+
+    /// Assigns addresses and routes, and makes the world at time zero.
+    pub fn build(mut self) -> Result<World, Invalid> {
+        let channels = self.channels.into_iter().map(|entry| entry.0).collect::<Option<_>>();
+        let channels = channels.ok_or(Invalid::new("channel", "reserved but never installed"))?;
+        planning::assign_addresses(&mut self.topology)?;
+        let mut routes = planning::shortest_routes(&self.topology);
+        for (node, destination, route) in self.routes {
+            routes.set(node, destination, Some(route));
+        }
+        for (address, gateway) in self.behind {
+            routes.set_behind(address, Some(gateway));
+        }
+
+        // Failures go first: a node that fails at time zero never starts, and two faults that
+        // touch leave no gap.
+        let mut scheduler = Scheduler::new();
+        for &(node, at, _) in &self.faults {
+            scheduler.schedule(at, Target::Failure(node).into());
+        }
+        for &(node, at, duration) in &self.faults {
+            if let Some(duration) = duration {
+                scheduler.schedule(at + duration, Target::Repair(node).into());
+            }
+        }
+        scheduler.schedule(Time::ZERO, Target::Start.into());
+
+        let kernel = Kernel {
+            scheduler,
+            streams: self.streams,
+            movers: self.movers,
+            routes,
+            ledgers: vec![Ledger::default(); self.topology.flows.len()],
+            faults: vec![0; self.topology.nodes.len()],
+            arrivals: VecDeque::new(),
+            topology: Arc::new(self.topology),
+        };
+        Ok(World { kernel, channels, applications: self.applications })
+    }
+}

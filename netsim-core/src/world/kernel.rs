@@ -1,0 +1,72 @@
+//! The state that all channels and applications share.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::topology::{Placement, Topology};
+use crate::flow::Ledger;
+use crate::ip::Routes;
+use crate::mobility::{Mobility, Pose};
+use crate::scheduler::Scheduler;
+use crate::units::Time;
+use crate::{AppId, ChannelId, FlowId, NodeId, Packet, Stream, Timer};
+
+/// Whom an event is for.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Target {
+    Channel(ChannelId),
+    Application(AppId),
+    Departure(FlowId),
+    Failure(NodeId),
+    Repair(NodeId),
+    Start,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Event {
+    pub target: Target,
+    pub timer: Timer,
+}
+
+impl From<Target> for Event {
+    fn from(target: Target) -> Self {
+        Self { target, timer: Timer::default() }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Kernel {
+    pub topology: Arc<Topology>,
+    pub scheduler: Scheduler<Event>,
+    pub streams: Vec<Stream>,
+    pub movers: Vec<Box<dyn Mobility>>,
+    pub routes: Routes,
+    pub ledgers: Vec<Ledger>,
+    /// How many faults each node has now.
+    pub faults: Vec<i32>,
+    /// Packets for the IP layer of a node. Handlers leave them here, so none is re-entered.
+    pub arrivals: VecDeque<(NodeId, Packet)>,
+}
+
+impl Kernel {
+    #[inline]
+    pub fn pose(&self, node: NodeId, at: Time) -> Pose {
+        match self.topology.nodes[node.index()].placement {
+            Placement::Fixed(pose) => pose,
+            Placement::Moving { mover, .. } => self.movers[mover].pose(at),
+        }
+    }
+
+    /// Enters a delivery in the ledger, and names the application that wants the packet.
+    #[inline]
+    pub fn count_delivery(&mut self, packet: &Packet) -> Option<AppId> {
+        let now = self.scheduler.now();
+        let ledger = &mut self.ledgers[packet.flow.index()];
+        ledger.delivered += 1;
+        ledger.delays.add(now - packet.sent_at);
+        if now >= self.topology.warmup {
+            ledger.measured_bytes += u64::from(packet.payload.size.0);
+        }
+        self.topology.flows[packet.flow.index()].receiver
+    }
+}

@@ -1,0 +1,182 @@
+//! The world: everything that changes during a run.
+
+mod builder;
+mod context;
+mod extension;
+mod kernel;
+mod topology;
+
+use std::any::Any;
+
+pub use builder::WorldBuilder;
+pub use context::Context;
+pub use extension::{Application, Channel, Observer, Taps};
+use kernel::{Event, Kernel, Target};
+pub use topology::{Device, Reach, Topology};
+
+use crate::mobility::Pose;
+use crate::units::Time;
+use crate::{AppId, ChannelId, DropCause, FlowReport, NodeId, Packet, Seed};
+
+/// A simulation in mid-run. A clone goes on exactly as the original does, until it is reseeded.
+#[derive(Clone)]
+pub struct World {
+    kernel: Kernel,
+    channels: Vec<Box<dyn Channel>>,
+    applications: Vec<Box<dyn Application>>,
+}
+
+impl World {
+    /// The simulated time.
+    pub fn now(&self) -> Time {
+        self.kernel.scheduler.now()
+    }
+
+    /// Runs for `span` with nobody watching.
+    pub fn run_for(&mut self, span: Time) {
+        self.run_until(self.now() + span, &mut ());
+    }
+
+    /// Runs every event before `end`, telling `observer` what happens.
+    ///
+    /// Neither the observer nor the instants at which a run pauses change any result.
+    pub fn run_until(&mut self, end: Time, observer: &mut dyn Observer) {
+        let taps = observer.taps();
+        let Self { kernel, channels, applications } = self;
+        let mut cx = Context { kernel, observer, taps: &taps, owner: Target::Start };
+        let mut parts = Parts { channels, applications };
+        while let Some(event) = cx.kernel.scheduler.next_before(end) {
+            parts.dispatch(event, &mut cx);
+            while let Some((node, packet)) = cx.kernel.arrivals.pop_front() {
+                parts.forward(node, packet, &mut cx);
+            }
+        }
+    }
+
+    /// Gives every random stream a fresh future. What has been drawn stays drawn.
+    pub fn reseed(&mut self, seed: Seed) {
+        self.kernel.streams.iter_mut().for_each(|stream| stream.reseed(seed));
+    }
+
+    /// The nodes and devices.
+    pub fn topology(&self) -> &Topology {
+        &self.kernel.topology
+    }
+
+    /// Where a node is now.
+    pub fn pose(&self, node: NodeId) -> Pose {
+        self.kernel.pose(node, self.now())
+    }
+
+    /// What has become of each flow's packets, in order of creation.
+    pub fn flows(&self) -> Vec<FlowReport> {
+        let topology = self.topology();
+        let mut in_flight = vec![0; topology.flows.len()];
+        for channel in &self.channels {
+            channel.for_each_packet(&mut |packet| in_flight[packet.flow.index()] += 1);
+        }
+        let measured = self.now() - topology.warmup;
+        (self.kernel.ledgers.iter().zip(&topology.flows).zip(in_flight))
+            .map(|((ledger, socket), in_flight)| ledger.report(&socket.flow, in_flight, measured))
+            .collect()
+    }
+
+    /// The channel `id`, if it is a `T`.
+    pub fn channel<T: Channel>(&self, id: ChannelId) -> Option<&T> {
+        (self.channels.get(id.index())?.as_ref() as &dyn Any).downcast_ref()
+    }
+
+    /// The application `id`, if it is a `T`.
+    pub fn application<T: Application>(&self, id: AppId) -> Option<&T> {
+        (self.applications.get(id.index())?.as_ref() as &dyn Any).downcast_ref()
+    }
+
+    /// Every application that is a `T`, in order of creation.
+    pub fn applications<T: Application>(&self) -> impl Iterator<Item = &T> {
+        (0..self.applications.len()).filter_map(|index| self.application(AppId::new(index)))
+    }
+}
+
+/// The channels and applications, borrowed apart from the kernel that they act on.
+struct Parts<'a> {
+    channels: &'a mut [Box<dyn Channel>],
+    applications: &'a mut [Box<dyn Application>],
+}
+
+impl Parts<'_> {
+    #[inline]
+    fn channel(&mut self, id: ChannelId, cx: &mut Context<'_>) -> &mut dyn Channel {
+        cx.owner = Target::Channel(id);
+        self.channels[id.index()].as_mut()
+    }
+
+    #[inline]
+    fn application(&mut self, id: AppId, cx: &mut Context<'_>) -> &mut dyn Application {
+        cx.owner = Target::Application(id);
+        self.applications[id.index()].as_mut()
+    }
+
+    #[inline]
+    fn dispatch(&mut self, event: Event, cx: &mut Context<'_>) {
+        match event.target {
+            Target::Channel(id) => self.channel(id, cx).on_timer(event.timer, cx),
+            Target::Application(id) => self.application(id, cx).on_timer(event.timer, cx),
+            Target::Departure(flow) => {
+                if let Some(id) = cx.topology().flows[flow.index()].awaiting {
+                    self.application(id, cx).on_departure(flow, cx);
+                }
+            }
+            Target::Failure(node) => self.count_fault(node, 1, cx),
+            Target::Repair(node) => self.count_fault(node, -1, cx),
+            Target::Start => {
+                for id in (0..self.channels.len()).map(ChannelId::new) {
+                    self.channel(id, cx).start(cx);
+                }
+                for id in (0..self.applications.len()).map(AppId::new) {
+                    self.application(id, cx).start(cx);
+                }
+            }
+        }
+    }
+
+    /// Faults may overlap: a node works while it has none.
+    fn count_fault(&mut self, node: NodeId, change: i32, cx: &mut Context<'_>) {
+        let faults = &mut cx.kernel.faults[node.index()];
+        let worked = *faults == 0;
+        *faults += change;
+        let works = *faults == 0;
+        if works != worked {
+            tracing::info!(t = ?cx.now(), node = cx.topology().name(node), works, "fault");
+            for device in cx.topology().devices_of(node).to_vec() {
+                let device = cx.topology().device(device);
+                let (channel, port) = (device.channel, device.port);
+                self.channel(channel, cx).set_powered(port, works, cx);
+            }
+        }
+    }
+
+    /// The IP layer of `node`: delivers a packet or sends it on.
+    #[inline]
+    fn forward(&mut self, node: NodeId, packet: Packet, cx: &mut Context<'_>) {
+        let kernel = &mut *cx.kernel;
+        if kernel.faults[node.index()] > 0 {
+            cx.drop_packet(packet, DropCause::NodeDown);
+        } else if kernel.topology.device(packet.destination).node == node {
+            if let Some(id) = kernel.count_delivery(&packet) {
+                self.application(id, cx).on_packet(&packet, cx);
+            }
+        } else if packet.hop_limit <= 1 {
+            cx.drop_packet(packet, DropCause::HopLimit);
+        } else if let Some((device, neighbour)) =
+            kernel.routes.next_hop(&kernel.topology, node, packet.destination)
+        {
+            let (device, to) = (kernel.topology.device(device), kernel.topology.device(neighbour));
+            let (channel, port) = (device.channel, device.port);
+            let neighbour = (to.channel == channel).then_some(to.port);
+            let packet = Packet { hop_limit: packet.hop_limit - 1, ..packet };
+            self.channel(channel, cx).send(port, neighbour, packet, cx);
+        } else {
+            cx.drop_packet(packet, DropCause::NoRoute);
+        }
+    }
+}

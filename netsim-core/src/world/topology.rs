@@ -1,0 +1,131 @@
+//! What stays the same during a run: nodes, devices and flows.
+
+use std::collections::BTreeMap;
+
+use crate::capture::Framing;
+use crate::ip::Addresses;
+use crate::mobility::{Pose, Space};
+use crate::units::{Speed, Time};
+use crate::{AppId, ChannelId, DeviceId, Flow, FlowId, NodeId, SubnetId};
+
+/// How routing treats a device.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reach {
+    /// It always reaches the other devices of its subnet.
+    Wired,
+    /// It reaches the roaming devices that are attached to it.
+    Access,
+    /// It reaches whatever access device it is attached to, and is its node's default route.
+    Roaming,
+}
+
+/// A network interface.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Device {
+    /// Its name within its node: `wlan0`, `eth1`.
+    pub name: String,
+    /// Its node.
+    pub node: NodeId,
+    /// The channel that it is on.
+    pub channel: ChannelId,
+    /// Its number on that channel, counting from 0.
+    pub port: u32,
+    /// Its subnet.
+    pub subnet: SubnetId,
+    /// Its addresses, once the world is built.
+    pub addresses: Addresses,
+    /// What its frames look like in a capture.
+    pub framing: Framing,
+    /// How routing treats it.
+    pub reach: Reach,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Placement {
+    Fixed(Pose),
+    Moving { mover: usize, top_speed: Speed },
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Node {
+    pub name: String,
+    pub placement: Placement,
+    pub devices: Vec<DeviceId>,
+}
+
+/// A flow with its ends settled.
+#[derive(Debug, Clone)]
+pub(crate) struct Socket {
+    pub flow: Flow,
+    pub addresses: [DeviceId; 2],
+    pub ports: [u16; 2],
+    pub receiver: Option<AppId>,
+    /// The application that wants to hear of departures.
+    pub awaiting: Option<AppId>,
+}
+
+/// The nodes, devices and flows of a world.
+#[derive(Debug, Clone, Default)]
+pub struct Topology {
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) by_name: BTreeMap<String, NodeId>,
+    pub(crate) devices: Vec<Device>,
+    pub(crate) subnets: Vec<Vec<DeviceId>>,
+    pub(crate) flows: Vec<Socket>,
+    pub(crate) space: Space,
+    pub(crate) warmup: Time,
+}
+
+impl Topology {
+    /// Every node with its name, in order of creation.
+    pub fn nodes(&self) -> impl Iterator<Item = (NodeId, &str)> {
+        self.nodes.iter().enumerate().map(|(index, node)| (NodeId::new(index), node.name.as_str()))
+    }
+
+    /// The node of that name.
+    pub fn node(&self, name: &str) -> Option<NodeId> {
+        self.by_name.get(name).copied()
+    }
+
+    /// The name of a node.
+    pub fn name(&self, node: NodeId) -> &str {
+        &self.nodes[node.index()].name
+    }
+
+    /// A speed that a node never exceeds.
+    pub fn top_speed(&self, node: NodeId) -> Speed {
+        match self.nodes[node.index()].placement {
+            Placement::Fixed(_) => Speed(0.0),
+            Placement::Moving { top_speed, .. } => top_speed,
+        }
+    }
+
+    /// Every device, in order of creation.
+    pub fn devices(&self) -> impl Iterator<Item = (DeviceId, &Device)> {
+        self.devices.iter().enumerate().map(|(index, device)| (DeviceId::new(index), device))
+    }
+
+    /// One device.
+    #[inline]
+    pub fn device(&self, device: DeviceId) -> &Device {
+        &self.devices[device.index()]
+    }
+
+    /// The devices of a node.
+    pub fn devices_of(&self, node: NodeId) -> &[DeviceId] {
+        &self.nodes[node.index()].devices
+    }
+
+    /// One flow.
+    pub fn flow(&self, flow: FlowId) -> &Flow {
+        &self.flows[flow.index()].flow
+    }
+
+    /// The shape of space.
+    #[inline]
+    pub fn space(&self) -> Space {
+        self.space
+    }
+}
