@@ -1,0 +1,90 @@
+//! The timers of the air, and a deadline that can move without cancelling one.
+
+use netsim_core::units::Time;
+use netsim_core::{Context, Timer};
+
+use crate::setup::Port;
+
+/// What a timer of the air is for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Wake {
+    /// A frame that the radio wants has ended.
+    FrameEnd,
+    /// Some other frame has ended. Only captures and the exhaustive mode ask; it changes nothing.
+    Settle,
+    /// The MAC's alarm: backoff may be over, or an answer overdue.
+    Mac,
+    /// A retune is over.
+    Tuned,
+    /// The alarm of the access point or station.
+    Role,
+    /// The access point has computed message 1 or 3 of a four-way handshake.
+    FirstKey,
+    ThirdKey,
+    /// The ground network learns of an association.
+    Reroute,
+    /// The lists of radios in range are due for renewal.
+    Survey,
+}
+
+impl Wake {
+    const ALL: [Self; 9] = [
+        Self::FrameEnd,
+        Self::Settle,
+        Self::Mac,
+        Self::Tuned,
+        Self::Role,
+        Self::FirstKey,
+        Self::ThirdKey,
+        Self::Reroute,
+        Self::Survey,
+    ];
+
+    #[inline]
+    pub fn timer(self, port: Port, value: u32) -> Timer {
+        Timer::new(self as u8, port.0, value)
+    }
+
+    #[inline]
+    pub fn of(timer: Timer) -> Self {
+        Self::ALL[usize::from(timer.kind)]
+    }
+}
+
+/// A deadline. Moving it later costs nothing: the pending timer fires early and is set again.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Alarm {
+    due: Time,
+    /// The earliest pending timer.
+    armed: Time,
+}
+
+impl Alarm {
+    pub const UNSET: Self = Self { due: Time::NEVER, armed: Time::NEVER };
+
+    #[inline]
+    pub fn set(&mut self, due: Time, timer: Timer, cx: &mut Context<'_>) {
+        self.due = due;
+        if due < self.armed {
+            self.armed = due;
+            cx.set_timer(due, timer);
+        }
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.due = Time::NEVER;
+    }
+
+    /// Call when `timer` fires. Says whether the deadline has come, and clears it if so.
+    #[inline]
+    pub fn rings(&mut self, timer: Timer, cx: &mut Context<'_>) -> bool {
+        if self.armed > cx.now() {
+            return false;
+        }
+        self.armed = Time::NEVER;
+        let rings = self.due <= cx.now();
+        self.set(if rings { Time::NEVER } else { self.due }, timer, cx);
+        rings
+    }
+}

@@ -1,0 +1,187 @@
+//! Puts access points and stations on the air.
+
+use antenna_patterns::{Antenna, Dbi};
+use netsim_core::capture::Framing;
+use netsim_core::units::Dbm;
+use netsim_core::{ChannelId, DeviceId, Invalid, NodeId, Reach, SubnetId, WorldBuilder};
+
+use crate::access::AccessRules;
+use crate::air::{Air, Unit};
+use crate::mac::Mac;
+use crate::management::{AccessPoint, Role, Station};
+use crate::medium::Medium;
+use crate::phy::{Band, Phy};
+use crate::roaming::ThresholdPolicy;
+use crate::settings::check_power;
+use crate::setup::{ChannelPlan, Installation, Levels, Setup};
+use crate::{RadioSettings, Wifi};
+
+/// What differs from radio to radio.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Fitting {
+    /// The antenna, in the frame of the node.
+    pub antenna: Antenna,
+    /// The power into the antenna, in place of the shared setting.
+    pub tx_power: Option<Dbm>,
+}
+
+impl Fitting {
+    /// This antenna, with the shared power.
+    pub fn new(antenna: Antenna) -> Self {
+        Self { antenna, tx_power: None }
+    }
+}
+
+/// An isotropic antenna.
+impl Default for Fitting {
+    fn default() -> Self {
+        Self::new(Antenna::isotropic(Dbi(0.0)))
+    }
+}
+
+/// Collects the radios of a world. Only radios of one `AirBuilder` hear each other.
+pub struct AirBuilder {
+    wifi: Wifi,
+    id: ChannelId,
+    networks: Vec<(String, SubnetId)>,
+    /// Each with its channel numbers, which become tunings once all are known.
+    radios: Vec<(Installation, Vec<u8>)>,
+}
+
+impl AirBuilder {
+    /// Checks the settings, and reserves the channel.
+    pub fn new(net: &mut WorldBuilder, wifi: Wifi) -> Result<Self, Invalid> {
+        wifi.radio.check().map_err(|error| error.within("radio"))?;
+        wifi.handover.check().map_err(|error| error.within("handover"))?;
+        wifi.shortcuts.check().map_err(|error| error.within("simulation"))?;
+        Ok(Self { wifi, id: net.reserve_channel(), networks: Vec::new(), radios: Vec::new() })
+    }
+
+    /// The PHY and MAC settings.
+    pub fn radio(&self) -> &RadioSettings {
+        &self.wifi.radio
+    }
+
+    /// Gives `node` an access point of the network `ssid`.
+    pub fn add_access_point(
+        &mut self,
+        net: &mut WorldBuilder,
+        node: NodeId,
+        ssid: &str,
+        channel: u8,
+        fitting: Fitting,
+    ) -> Result<DeviceId, Invalid> {
+        self.add(net, (node, Reach::Access), ssid, &[channel], fitting)
+    }
+
+    /// Gives `node` a station that looks for the network `ssid` on `channels`.
+    pub fn add_station(
+        &mut self,
+        net: &mut WorldBuilder,
+        node: NodeId,
+        ssid: &str,
+        channels: &[u8],
+        fitting: Fitting,
+    ) -> Result<DeviceId, Invalid> {
+        self.add(net, (node, Reach::Roaming), ssid, channels, fitting)
+    }
+
+    /// Checks that the standard has these channels, and that they are in the band in use.
+    pub fn check_channels(&self, key: &str, channels: &[u8]) -> Result<(), Invalid> {
+        let first = channels.first().ok_or(Invalid::new(key, "needs at least one channel"))?;
+        let band = self.band().unwrap_or(Band::of(*first));
+        for &channel in channels {
+            self.wifi.radio.standard.check_channel(key, channel)?;
+            let reason = "all radios must be in one band, either 2.4 GHz or 5 GHz";
+            Invalid::unless(Band::of(channel) == band, key, reason)?;
+        }
+        Ok(())
+    }
+
+    fn band(&self) -> Option<Band> {
+        self.radios.first().map(|(_, channels)| Band::of(channels[0]))
+    }
+
+    fn add(
+        &mut self,
+        net: &mut WorldBuilder,
+        (node, reach): (NodeId, Reach),
+        ssid: &str,
+        channels: &[u8],
+        fitting: Fitting,
+    ) -> Result<DeviceId, Invalid> {
+        self.check_channels("channel", channels)?;
+        Invalid::unless((1..=32).contains(&ssid.len()), "ssid", "must have 1 to 32 bytes")?;
+        let tx_power = fitting.tx_power.unwrap_or(self.wifi.radio.tx_power);
+        check_power("tx_power", tx_power)?;
+
+        let network =
+            self.networks.iter().position(|network| network.0 == ssid).unwrap_or_else(|| {
+                self.networks.push((ssid.into(), net.add_subnet()));
+                self.networks.len() - 1
+            });
+        let device =
+            net.add_device(node, self.id, self.networks[network].1, Framing::Radiotap, reach);
+        let name = format!("{}/{}", net.topology().name(node), net.topology().device(device).name);
+        let installation = Installation {
+            node,
+            device,
+            is_access_point: reach == Reach::Access,
+            network,
+            channels: Vec::new(),
+            antenna: fitting.antenna,
+            tx_power,
+            tx_milliwatts: tx_power.to_milliwatts(),
+            top_speed: net.topology().top_speed(node),
+            decoding: net.add_stream(&name, "decoding"),
+            backoff: net.add_stream(&name, "backoff"),
+            management: net.add_stream(&name, "management"),
+        };
+        let is_first = |&(place, channel): &(usize, &u8)| !channels[..place].contains(channel);
+        let distinct = channels.iter().enumerate().filter(is_first).map(|(_, &channel)| channel);
+        self.radios.push((installation, distinct.collect()));
+        Ok(device)
+    }
+
+    /// Installs the air in the world. The shape of space must have been set.
+    pub fn install(self, net: &mut WorldBuilder) -> Result<ChannelId, Invalid> {
+        let band = self.band().unwrap_or(Band::High);
+        let Wifi { radio, handover, propagation, rate_control, roaming_policy, shortcuts } =
+            self.wifi;
+        let phy = Phy::new(&radio, band)?;
+        let plan =
+            ChannelPlan::new(self.radios.iter().flat_map(|radio| radio.1.iter().copied()), &radio);
+        let tuned = |(installation, numbers): (Installation, Vec<u8>)| Installation {
+            channels: numbers.into_iter().map(|number| plan.tuning(number)).collect(),
+            ..installation
+        };
+        let policy = roaming_policy.unwrap_or_else(|| Box::new(ThresholdPolicy::new(&handover)));
+        let setup = Setup {
+            installations: self.radios.into_iter().map(tuned).collect(),
+            ssids: self.networks.into_iter().map(|network| network.0).collect(),
+            rate_control: rate_control.unwrap_or_else(|| radio.rate_control.build()),
+            levels: Levels::new(&radio),
+            access: AccessRules::new(&radio, &phy),
+            radio,
+            handover,
+            shortcuts,
+            phy,
+            plan,
+            propagation,
+        };
+        let unit = |installation: &Installation| Unit {
+            mac: Mac::new(&setup),
+            role: if installation.is_access_point {
+                Role::AccessPoint(AccessPoint::new())
+            } else {
+                Role::Station(Box::new(Station::new(policy.clone())))
+            },
+            powered: true,
+        };
+        let units = setup.installations.iter().map(unit).collect();
+        let medium = Medium::new(&setup, net);
+        net.install_channel(self.id, Air::new(setup, units, medium));
+        Ok(self.id)
+    }
+}

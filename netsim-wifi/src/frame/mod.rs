@@ -1,0 +1,125 @@
+//! Frames as small descriptions. Their bytes are made only for a capture.
+
+mod bodies;
+mod bytes;
+mod elements;
+mod radiotap;
+
+use netsim_core::Packet;
+use netsim_core::units::{Bytes, Time};
+
+pub(crate) use bytes::write_captured;
+
+use crate::phy::ModeId;
+use crate::roaming::Security;
+use crate::setup::{Port, Setup, Tuning};
+
+/// The length of an ACK or a CTS.
+pub(crate) const ANSWER_SIZE: Bytes = Bytes(14);
+const RTS_SIZE: Bytes = Bytes(20);
+/// The three-address header and the check sequence.
+const HEADER_AND_FCS: u32 = 24 + 4;
+const QOS_CONTROL: u32 = 2;
+const LLC_SNAP: u32 = 8;
+/// The CCMP header and integrity code.
+const CCMP: u32 = 16;
+
+/// How a station joins an access point.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Joining {
+    First,
+    /// By reassociation, coming from this access point.
+    From(Port),
+    /// By 802.11r fast transition, coming from this access point.
+    FastFrom(Port),
+}
+
+impl Joining {
+    pub fn is_fast(self) -> bool {
+        matches!(self, Self::FastFrom(_))
+    }
+}
+
+/// A frame that manages the link. Key messages are data frames on the air, but are handled alike.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Management {
+    /// `clock` is the access point's TSF timer less the simulated time.
+    Beacon {
+        clock: Time,
+    },
+    ProbeRequest,
+    ProbeResponse {
+        clock: Time,
+    },
+    AuthenticationRequest(Joining),
+    AuthenticationResponse(Joining),
+    AssociationRequest(Joining),
+    AssociationResponse {
+        joining: Joining,
+        aid: u16,
+    },
+    Deauthentication,
+    /// Message 1 to 4 of the four-way handshake.
+    Key(u8),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Body {
+    Data(Packet),
+    Management(Management),
+    Rts,
+    Cts,
+    /// With the SINR of the frame that it answers, for rate control that is allowed to know.
+    Ack {
+        sinr: f64,
+    },
+}
+
+impl Body {
+    /// The length of the whole frame, when `sender` sends it.
+    #[inline]
+    pub fn size(&self, sender: Port, setup: &Setup) -> Bytes {
+        match self {
+            Self::Data(packet) => {
+                let qos = if setup.radio.qos { QOS_CONTROL } else { 0 };
+                packet.size() + Bytes(HEADER_AND_FCS + qos + LLC_SNAP + cipher_overhead(setup))
+            }
+            Self::Management(body) => Bytes(HEADER_AND_FCS + bodies::length(*body, sender, setup)),
+            Self::Rts => RTS_SIZE,
+            Self::Cts | Self::Ack { .. } => ANSWER_SIZE,
+        }
+    }
+}
+
+fn cipher_overhead(setup: &Setup) -> u32 {
+    if setup.handover.security == Security::Open { 0 } else { CCMP }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Frame {
+    pub from: Port,
+    pub to: Port,
+    /// The Duration field: how long the medium stays reserved after the frame.
+    pub duration: Time,
+    pub sequence: u16,
+    pub retry: bool,
+    pub body: Body,
+}
+
+impl Frame {
+    /// A frame that has no sequence number.
+    #[inline]
+    pub fn control(from: Port, to: Port, duration: Time, body: Body) -> Self {
+        Self { from, to, duration, sequence: 0, retry: false, body }
+    }
+}
+
+/// A frame on the air.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Transmission {
+    pub frame: Frame,
+    pub mode: ModeId,
+    pub tuning: Tuning,
+    pub start: Time,
+    pub end: Time,
+}

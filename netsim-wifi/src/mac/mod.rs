@@ -1,0 +1,209 @@
+//! The MAC of one radio: queues, frame exchanges and retuning. It serves access points and
+//! stations alike, and tells them what happens through [`Notice`]s.
+
+mod queue;
+mod queueing;
+mod receiving;
+mod sending;
+mod tuning;
+
+use std::collections::VecDeque;
+
+use netsim_core::units::{Milliwatts, Time};
+use netsim_core::{Class, Context, Packet};
+
+use queue::{Lane, Queues};
+
+use crate::access::CATEGORIES;
+use crate::alarm::Alarm;
+use crate::frame::Management;
+use crate::medium::{Custody, Medium};
+use crate::phy::Rate;
+use crate::rate::RateControl;
+use crate::report::Totals;
+use crate::setup::{Installation, Port, Setup, Tuning};
+
+/// What the MAC tells its access point or station.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Notice {
+    Heard {
+        body: Management,
+        from: Port,
+        power: Milliwatts,
+    },
+    /// A data frame came from a radio that is not associated.
+    Stranger(Port),
+    /// A management frame was acknowledged, or given up.
+    Concluded {
+        body: Management,
+        acknowledged: bool,
+    },
+    /// A data frame was acknowledged, or given up.
+    DataConcluded {
+        acknowledged: bool,
+    },
+    /// A probe request is on the air until `end`.
+    Probing {
+        end: Time,
+    },
+    Tuned,
+}
+
+/// The other end of an association.
+#[derive(Clone)]
+pub(crate) struct Peer {
+    pub port: Port,
+    pub since: Time,
+    pub aid: u16,
+    rate_control: Box<dyn RateControl>,
+    /// By category.
+    next_sequence: [u16; 4],
+    last_received: [Option<u16>; 4],
+}
+
+/// The retry state of one access category.
+#[derive(Debug, Clone, Copy)]
+struct Window {
+    size: u16,
+    failures: u8,
+}
+
+/// A frame of ours that waits for its CTS or ACK.
+#[derive(Debug, Clone, Copy)]
+struct Exchange {
+    lane: Lane,
+    to: Port,
+    /// None for a management frame.
+    rate: Option<Rate>,
+    stage: Stage,
+    /// The end of the TXOP.
+    burst_until: Time,
+    /// The answer must have been reported by then.
+    timeout: Time,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    AwaitingCts,
+    AwaitingAck,
+    AwaitingAckAfterCts,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Tuner {
+    Off,
+    Steady,
+    /// It leaves for this channel once the exchange under way is over.
+    Leaving(Tuning),
+    Retuning {
+        to: Tuning,
+        until: Time,
+    },
+}
+
+#[derive(Clone)]
+pub(crate) struct Mac {
+    queues: Queues,
+    windows: [Window; 4],
+    exchange: Option<Exchange>,
+    tuner: Tuner,
+    /// For the end of a backoff, or of the wait for an answer.
+    pub alarm: Alarm,
+    /// Data goes only to and from these.
+    pub peers: Vec<Peer>,
+    /// A station holds its data back while it has no access point to send it to.
+    data_paused: bool,
+    /// A beacon that waits for the medium.
+    beacon: Option<Management>,
+    next_sequence: u16,
+    /// The sender and number of the last management frame, to know its retry.
+    last_management: Option<(Port, u16)>,
+}
+
+impl Mac {
+    pub fn new(setup: &Setup) -> Self {
+        Self {
+            queues: Queues::default(),
+            windows: CATEGORIES
+                .map(|category| Window { size: setup.access.of(category).cw_min, failures: 0 }),
+            exchange: None,
+            tuner: Tuner::Off,
+            alarm: Alarm::UNSET,
+            peers: Vec::new(),
+            data_paused: false,
+            beacon: None,
+            next_sequence: 0,
+            last_management: None,
+        }
+    }
+
+    #[inline]
+    pub fn peer(&mut self, port: Port) -> Option<&mut Peer> {
+        self.peers.iter_mut().find(|peer| peer.port == port)
+    }
+
+    /// Shows each packet that no receiver has yet; `custody` is that of the frame in the air.
+    pub fn for_each_packet(&self, custody: Custody, visit: &mut dyn FnMut(&Packet)) {
+        for lane in Queues::DATA {
+            let taken = custody == Custody::Receiver && self.is_sending(lane);
+            let waiting = self.queues.get(lane).iter().skip(taken.into());
+            waiting.filter_map(|frame| frame.packet()).for_each(&mut *visit);
+        }
+    }
+
+    /// Whether the first frame of `lane` is in an exchange, and so must stay where it is.
+    #[inline]
+    fn is_sending(&self, lane: Lane) -> bool {
+        self.exchange.is_some_and(|exchange| exchange.lane == lane)
+    }
+}
+
+/// Takes the next number from a 12-bit sequence counter.
+fn advance(counter: &mut u16) -> u16 {
+    std::mem::replace(counter, (*counter + 1) % 4096)
+}
+
+/// One radio with all that it acts on, for the length of one event.
+pub(crate) struct Radio<'a, 'w> {
+    pub port: Port,
+    pub mac: &'a mut Mac,
+    pub medium: &'a mut Medium,
+    pub setup: &'a Setup,
+    pub totals: &'a mut Totals,
+    pub notices: &'a mut VecDeque<Notice>,
+    pub cx: &'a mut Context<'w>,
+}
+
+impl<'a> Radio<'a, '_> {
+    #[inline]
+    pub fn now(&self) -> Time {
+        self.cx.now()
+    }
+
+    #[inline]
+    pub fn installation(&self) -> &'a Installation {
+        self.setup.of(self.port)
+    }
+
+    /// Starts an association afresh.
+    pub fn add_peer(&mut self, port: Port, aid: u16) {
+        self.mac.peers.retain(|peer| peer.port != port);
+        self.mac.peers.push(Peer {
+            port,
+            since: self.cx.now(),
+            aid,
+            rate_control: self.setup.rate_control.clone(),
+            next_sequence: [0; 4],
+            last_received: [None; 4],
+        });
+    }
+
+    /// Draws a new backoff from the category's window.
+    #[inline]
+    fn back_off(&mut self, category: Class) {
+        // Windows are one less than a power of two, so masking is uniform.
+        let bits = rand::Rng::next_u32(self.cx.stream(self.installation().backoff));
+        let slots = bits as u16 & self.mac.windows[category as usize].size;
+        self.medium.contention(self.port).back_off(category, slots);
+    }
+}

@@ -1,0 +1,147 @@
+//! The frames that wait at one radio.
+
+use std::collections::VecDeque;
+
+use netsim_core::units::Time;
+use netsim_core::{Class, Context, DropCause, Packet};
+
+use crate::frame::Body;
+use crate::setup::Port;
+
+/// Names a queue.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Lane {
+    Data(Class),
+    /// Contends as voice, and goes before it.
+    Management,
+}
+
+impl Lane {
+    #[inline]
+    pub fn category(self) -> Class {
+        match self {
+            Self::Data(category) => category,
+            Self::Management => Class::Voice,
+        }
+    }
+
+    #[inline]
+    fn index(self) -> usize {
+        match self {
+            Self::Data(category) => category as usize,
+            Self::Management => 4,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Queued {
+    pub body: Body,
+    /// None for a station's data, which goes to whichever access point it has by then.
+    pub to: Option<Port>,
+    pub expires: Time,
+    /// Given when the frame is first sent.
+    pub sequence: Option<u16>,
+    /// Failed attempts: of any kind, and of the frame itself after a CTS.
+    pub failures: u8,
+    pub long_failures: u8,
+    /// How often the frame itself has been on the air.
+    pub sent: u8,
+    /// The receiver has the packet, although no ACK has said so.
+    pub passed_on: bool,
+}
+
+impl Queued {
+    #[inline]
+    pub fn new(body: Body, to: Option<Port>, expires: Time) -> Self {
+        Self {
+            body,
+            to,
+            expires,
+            sequence: None,
+            failures: 0,
+            long_failures: 0,
+            sent: 0,
+            passed_on: false,
+        }
+    }
+
+    /// The packet, unless the receiver has it.
+    #[inline]
+    pub fn packet(&self) -> Option<&Packet> {
+        match &self.body {
+            Body::Data(packet) if !self.passed_on => Some(packet),
+            _ => None,
+        }
+    }
+
+    /// Ends the frame's stay. Its packet is lost to `cause` unless the receiver has it.
+    #[inline]
+    pub fn retire(self, cause: DropCause, cx: &mut Context<'_>) {
+        match self.body {
+            Body::Data(mut packet) if self.passed_on => cx.depart(&mut packet, cx.now()),
+            Body::Data(packet) => cx.drop_packet(packet, cause),
+            _ => {}
+        }
+    }
+}
+
+/// A queue for each access category, and one for management.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Queues {
+    lanes: [VecDeque<Queued>; 5],
+    /// A bit for each lane that holds a frame.
+    occupied: u8,
+}
+
+impl Queues {
+    pub const DATA: [Lane; 4] = [
+        Lane::Data(Class::Voice),
+        Lane::Data(Class::Video),
+        Lane::Data(Class::BestEffort),
+        Lane::Data(Class::Background),
+    ];
+
+    #[inline]
+    pub fn get(&self, lane: Lane) -> &VecDeque<Queued> {
+        &self.lanes[lane.index()]
+    }
+
+    /// The first frame of a lane that is known to have one.
+    #[inline]
+    pub fn head(&mut self, lane: Lane) -> &mut Queued {
+        &mut self.lanes[lane.index()][0]
+    }
+
+    #[inline]
+    pub fn push(&mut self, lane: Lane, frame: Queued) {
+        self.occupied |= 1 << lane.index();
+        self.lanes[lane.index()].push_back(frame);
+    }
+
+    /// Takes the frame at `place`, if there is one.
+    #[inline]
+    pub fn remove(&mut self, lane: Lane, place: usize) -> Option<Queued> {
+        let queue = &mut self.lanes[lane.index()];
+        let frame = if place == 0 { queue.pop_front() } else { queue.remove(place) };
+        if queue.is_empty() {
+            self.occupied &= !(1 << lane.index());
+        }
+        frame
+    }
+
+    /// The lane that each category would send from, highest priority first.
+    #[inline]
+    pub fn contenders(&self, with_data: bool) -> impl Iterator<Item = Lane> + use<> {
+        const MANAGEMENT: u8 = 1 << 4;
+        let mut left = self.occupied & if with_data { u8::MAX } else { MANAGEMENT };
+        if left & MANAGEMENT != 0 {
+            left &= !(1 << Class::Voice as u8);
+        }
+        std::iter::from_fn(move || {
+            let index = left.checked_ilog2()? as usize;
+            left ^= 1 << index;
+            Some(if index == 4 { Lane::Management } else { Self::DATA[3 - index] })
+        })
+    }
+}

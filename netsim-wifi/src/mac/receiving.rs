@@ -1,0 +1,97 @@
+//! What a radio does with a frame that is meant for it.
+
+use netsim_core::Packet;
+use netsim_core::units::Time;
+
+use super::{Exchange, Notice, Radio, Stage, Tuner};
+use crate::frame::{ANSWER_SIZE, Body, Frame, Transmission};
+use crate::medium::{Custody, Reception};
+use crate::setup::Port;
+
+impl Radio<'_, '_> {
+    /// Brings the receiver up to now, and handles the frame that has just ended, if any.
+    #[inline]
+    pub fn catch_up(&mut self) {
+        self.medium.catch_up(self.port, self.setup, self.cx);
+        if let Some((reception, sent)) = self.medium.take_reception(self.port) {
+            self.receive(&reception, &sent);
+        }
+    }
+
+    fn receive(&mut self, reception: &Reception, sent: &Transmission) {
+        let (frame, now) = (&sent.frame, self.now());
+        if let Some(exchange) = self.mac.exchange {
+            match (frame.body, exchange.stage) {
+                (Body::Cts, Stage::AwaitingCts) => {
+                    let exchange = Exchange { stage: Stage::AwaitingAckAfterCts, ..exchange };
+                    return self.send_frame(exchange, now + self.setup.phy.timing.sifs);
+                }
+                (Body::Ack { sinr }, Stage::AwaitingAck | Stage::AwaitingAckAfterCts) => {
+                    return self.conclude(exchange, Some(sinr));
+                }
+                // Any other frame in place of the answer is a failure (10.3.2.11).
+                _ => self.conclude(exchange, None),
+            }
+            if self.mac.tuner != Tuner::Steady || self.medium.tuning(self.port) != sent.tuning {
+                return;
+            }
+        }
+        match frame.body {
+            Body::Rts if !self.medium.contention(self.port).is_reserved(now) => {
+                self.answer(sent, Body::Cts)
+            }
+            Body::Rts | Body::Cts | Body::Ack { .. } => {}
+            Body::Data(packet) => {
+                self.answer(sent, Body::Ack { sinr: reception.sinr });
+                self.accept(frame, packet, reception.serial);
+            }
+            Body::Management(body) => {
+                if frame.to != Port::BROADCAST {
+                    self.answer(sent, Body::Ack { sinr: reception.sinr });
+                    let number = Some((frame.from, frame.sequence));
+                    if std::mem::replace(&mut self.mac.last_management, number) == number
+                        && frame.retry
+                    {
+                        self.totals.duplicates += 1;
+                        return;
+                    }
+                }
+                self.notices.push_back(Notice::Heard {
+                    body,
+                    from: frame.from,
+                    power: reception.power,
+                });
+            }
+        }
+    }
+
+    /// Sends an ACK or CTS a SIFS from now, passing on what is left of the reservation.
+    #[inline]
+    fn answer(&mut self, to: &Transmission, body: Body) {
+        let phy = &self.setup.phy;
+        let mode = phy.answer_mode(to.mode);
+        let left = to.frame.duration - phy.timing.sifs - phy.airtime_in(mode, ANSWER_SIZE);
+        let frame = Frame::control(self.port, to.frame.from, left.max(Time::ZERO), body);
+        self.medium.transmit(frame, mode, self.cx.now() + phy.timing.sifs, self.setup, self.cx);
+    }
+
+    /// Passes a packet up, unless its sender is a stranger or it is a duplicate (10.3.2.14).
+    #[inline]
+    fn accept(&mut self, frame: &Frame, packet: Packet, serial: u32) {
+        let category = self.setup.access.category(packet.class());
+        let Some(peer) = self.mac.peer(frame.from) else {
+            return self.notices.push_back(Notice::Stranger(frame.from));
+        };
+        if peer.last_received[category as usize].replace(frame.sequence) == Some(frame.sequence)
+            && frame.retry
+        {
+            self.totals.duplicates += 1;
+            return;
+        }
+        let custody = &mut self.medium.listener_mut(frame.from).custody;
+        if *custody == Custody::Offered(serial) {
+            *custody = Custody::Receiver;
+            self.cx.deliver(self.installation().device, packet);
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! An access point: it beacons, and answers stations that probe and join.
+
+use netsim_core::Timer;
+use netsim_core::units::Time;
+use rand::RngExt;
+
+use crate::alarm::{Alarm, Wake};
+use crate::frame::{Joining, Management};
+use crate::mac::{Notice, Radio};
+use crate::medium::Interest;
+use crate::roaming::Security;
+use crate::setup::Port;
+
+const HIGHEST_AID: u16 = 2007;
+
+#[derive(Debug, Clone)]
+pub(crate) struct AccessPoint {
+    /// The TSF timer less the simulated time.
+    clock: Time,
+    next_beacon: Alarm,
+}
+
+impl AccessPoint {
+    pub fn new() -> Self {
+        Self { clock: Time::ZERO, next_beacon: Alarm::UNSET }
+    }
+
+    pub fn switch_on(&mut self, radio: &mut Radio<'_, '_>) {
+        radio.switch_on(radio.installation().channels[0]);
+        radio.medium.listener_mut(radio.port).interest = Interest::Probes;
+        // Beacons are due when the TSF timer is a multiple of the interval. It starts at a random
+        // value, so that access points that start together do not beacon together.
+        let interval = radio.setup.radio.beacon_interval;
+        let phase =
+            radio.cx.stream(radio.installation().management).random_range(0..interval.as_micros());
+        let first = radio.now() + Time::from_micros(phase);
+        self.clock = interval - first;
+        self.next_beacon.set(first, Wake::Role.timer(radio.port, 0), radio.cx);
+    }
+
+    pub fn switch_off(&mut self) {
+        self.next_beacon.clear();
+    }
+
+    #[inline]
+    pub fn on_alarm(&mut self, timer: Timer, radio: &mut Radio<'_, '_>) {
+        if self.next_beacon.rings(timer, radio.cx) {
+            self.next_beacon.set(radio.now() + radio.setup.radio.beacon_interval, timer, radio.cx);
+            radio.queue_beacon(Management::Beacon { clock: self.clock });
+        }
+    }
+
+    pub fn on_notice(&mut self, notice: Notice, radio: &mut Radio<'_, '_>) {
+        match notice {
+            Notice::Heard { body, from, .. } => self.answer(body, from, radio),
+            Notice::Stranger(from) => radio.queue_management(Management::Deauthentication, from),
+            _ => {}
+        }
+    }
+
+    fn answer(&self, request: Management, from: Port, radio: &mut Radio<'_, '_>) {
+        match request {
+            Management::ProbeRequest => {
+                radio.queue_management(Management::ProbeResponse { clock: self.clock }, from)
+            }
+            Management::AuthenticationRequest(joining) => {
+                radio.queue_management(Management::AuthenticationResponse(joining), from);
+            }
+            Management::AssociationRequest(joining) => Self::admit(from, joining, radio),
+            Management::Key(2) => Self::compute_key(Wake::ThirdKey, from, radio),
+            _ => {}
+        }
+    }
+
+    /// Associates a station. When every identifier is taken, it gets no answer.
+    fn admit(station: Port, joining: Joining, radio: &mut Radio<'_, '_>) {
+        let peers = &radio.mac.peers;
+        let is_free = |aid: &u16| peers.iter().all(|peer| peer.aid != *aid || peer.port == station);
+        let Some(aid) = (1..=HIGHEST_AID).find(is_free) else { return };
+        radio.add_peer(station, aid);
+        radio.queue_management(Management::AssociationResponse { joining, aid }, station);
+        if radio.setup.handover.security != Security::Open && !joining.is_fast() {
+            Self::compute_key(Wake::FirstKey, station, radio);
+        }
+    }
+
+    fn compute_key(message: Wake, station: Port, radio: &mut Radio<'_, '_>) {
+        let ready = radio.now() + radio.setup.handover.key_delay;
+        radio.cx.set_timer(ready, message.timer(radio.port, station.0));
+    }
+
+    /// Sends a key message that has been computed, if the station is still associated.
+    pub fn send_key(message: u8, station: Port, radio: &mut Radio<'_, '_>) {
+        if radio.mac.peer(station).is_some() {
+            radio.queue_management(Management::Key(message), station);
+        }
+    }
+
+    /// Learns that `station` joined another access point at `moved_at`. The news is out of date if
+    /// the station has come back since.
+    pub fn release(station: Port, moved_at: Time, radio: &mut Radio<'_, '_>) {
+        radio.mac.peers.retain(|peer| peer.port != station || peer.since > moved_at);
+    }
+}

@@ -1,0 +1,53 @@
+//! What makes a radio an access point or a station.
+
+mod access_point;
+mod join;
+mod scan;
+mod station;
+
+use netsim_core::Timer;
+
+pub(crate) use access_point::AccessPoint;
+pub(crate) use station::Station;
+
+use crate::mac::{Notice, Radio};
+
+#[derive(Clone)]
+pub(crate) enum Role {
+    AccessPoint(AccessPoint),
+    /// Boxed, because a line has many more access points, and they are small.
+    Station(Box<Station>),
+}
+
+impl Role {
+    pub fn switch_on(&mut self, radio: &mut Radio<'_, '_>) {
+        match self {
+            Self::AccessPoint(access_point) => access_point.switch_on(radio),
+            Self::Station(station) => station.switch_on(radio),
+        }
+    }
+
+    pub fn switch_off(&mut self, radio: &mut Radio<'_, '_>) {
+        radio.switch_off();
+        match self {
+            Self::AccessPoint(access_point) => access_point.switch_off(),
+            Self::Station(station) => station.switch_off(radio),
+        }
+    }
+
+    #[inline]
+    pub fn on_notice(&mut self, notice: Notice, radio: &mut Radio<'_, '_>) {
+        match self {
+            Self::AccessPoint(access_point) => access_point.on_notice(notice, radio),
+            Self::Station(station) => station.on_notice(notice, radio),
+        }
+    }
+
+    #[inline]
+    pub fn on_alarm(&mut self, timer: Timer, radio: &mut Radio<'_, '_>) {
+        match self {
+            Self::AccessPoint(access_point) => access_point.on_alarm(timer, radio),
+            Self::Station(station) => station.on_alarm(timer, radio),
+        }
+    }
+}

@@ -1,0 +1,381 @@
+//! A station: it scans when its policy says so, joins, and watches its access point's beacons.
+
+use netsim_core::Timer;
+use netsim_core::units::{Dbm, Time};
+
+use super::join::Join;
+use super::scan::{Candidate, Next, Scanner};
+use crate::alarm::{Alarm, Wake};
+use crate::frame::{Joining, Management};
+use crate::mac::{Notice, Radio};
+use crate::medium::{Interest, Listener};
+use crate::report::{Association, Departure, Scan, StationReport};
+use crate::roaming::{RoamingPolicy, ScanMode, Security, Trigger};
+use crate::setup::{Port, Setup};
+
+/// The pause between active scans that find nothing, which keeps probes from filling the air.
+const SEARCH_PAUSE: Time = Time::from_millis(20);
+
+/// An association.
+#[derive(Debug, Clone, Copy)]
+struct Link {
+    access_point: Candidate,
+    last_contact: Time,
+    /// Beacons count as missed from here. Time spent on other channels moves it on.
+    last_beacon: Time,
+}
+
+#[derive(Debug, Clone)]
+enum State {
+    Off,
+    /// Waits before it searches again.
+    Resting,
+    /// `home` is the association to return to if nothing better is found.
+    Scanning {
+        scanner: Scanner,
+        home: Option<Link>,
+    },
+    /// `others` are the access points to try next.
+    Joining {
+        join: Join,
+        others: Vec<Candidate>,
+    },
+    /// Retunes to its access point, which it left at `left_at`.
+    Returning {
+        link: Link,
+        left_at: Time,
+    },
+    Connected {
+        link: Link,
+        since: Time,
+    },
+}
+
+#[derive(Clone)]
+pub(crate) struct Station {
+    state: State,
+    alarm: Alarm,
+    policy: Box<dyn RoamingPolicy>,
+    /// The access point last left, and why, until the station is connected again.
+    departure: Option<(Port, Departure)>,
+    /// The access point by which the ground network reaches the station.
+    pub routed_by: Option<Port>,
+    handovers: u64,
+    /// In periods that have ended.
+    connected: Time,
+    beacons: u64,
+    beacon_dbm_sum: f64,
+}
+
+impl Station {
+    pub fn new(policy: Box<dyn RoamingPolicy>) -> Self {
+        Self {
+            state: State::Off,
+            alarm: Alarm::UNSET,
+            policy,
+            departure: None,
+            routed_by: None,
+            handovers: 0,
+            connected: Time::ZERO,
+            beacons: 0,
+            beacon_dbm_sum: 0.0,
+        }
+    }
+
+    /// The access point that it is associated with, even while it is away on a scan.
+    pub fn access_point(&self) -> Option<Port> {
+        match &self.state {
+            State::Scanning { home: Some(link), .. }
+            | State::Returning { link, .. }
+            | State::Connected { link, .. } => Some(link.access_point.port),
+            _ => None,
+        }
+    }
+
+    pub fn report(
+        &self,
+        port: Port,
+        listener: &Listener,
+        setup: &Setup,
+        now: Time,
+    ) -> StationReport {
+        StationReport {
+            node: setup.of(port).node,
+            access_point: self.access_point().map(|port| setup.of(port).node),
+            handovers: self.handovers,
+            connected: self.connected_by(now),
+            weakest_beacon: listener.weakest_beacon.map(|power| power.to_dbm()),
+            beacons: self.beacons,
+            mean_beacon: (self.beacons > 0).then(|| Dbm(self.beacon_dbm_sum / self.beacons as f64)),
+        }
+    }
+
+    fn connected_by(&self, now: Time) -> Time {
+        match self.state {
+            State::Connected { since, .. } => self.connected + (now - since),
+            _ => self.connected,
+        }
+    }
+
+    fn enter(&mut self, state: State, deadline: Time, radio: &mut Radio<'_, '_>) {
+        self.connected = self.connected_by(radio.now());
+        self.state = state;
+        self.set_deadline(deadline, radio);
+    }
+
+    #[inline]
+    fn set_deadline(&mut self, deadline: Time, radio: &mut Radio<'_, '_>) {
+        self.alarm.set(deadline, Wake::Role.timer(radio.port, 0), radio.cx);
+    }
+
+    pub fn switch_on(&mut self, radio: &mut Radio<'_, '_>) {
+        radio.switch_on(radio.installation().channels[0]);
+        self.scan(None, radio);
+    }
+
+    pub fn switch_off(&mut self, radio: &mut Radio<'_, '_>) {
+        self.departure = None;
+        self.enter(State::Off, Time::NEVER, radio);
+    }
+
+    #[inline]
+    pub fn on_notice(&mut self, notice: Notice, radio: &mut Radio<'_, '_>) {
+        match (&mut self.state, notice) {
+            (State::Connected { .. }, _) => self.watch(notice, radio),
+            (State::Scanning { scanner, .. }, _) => {
+                let next = scanner.on_notice(notice, radio);
+                self.follow_scan(next, radio);
+            }
+            (State::Joining { join, .. }, _) => {
+                let next = join.on_notice(notice, radio);
+                self.follow_join(next, radio);
+            }
+            (&mut State::Returning { mut link, left_at }, Notice::Tuned) => {
+                link.last_beacon = (link.last_beacon + (radio.now() - left_at)).min(radio.now());
+                self.connect(link, false, radio);
+            }
+            _ => {}
+        }
+    }
+
+    pub fn on_alarm(&mut self, timer: Timer, radio: &mut Radio<'_, '_>) {
+        if !self.alarm.rings(timer, radio.cx) {
+            return;
+        }
+        match &mut self.state {
+            &mut State::Connected { link, .. } => self.leave(link, Trigger::MissedBeacons, radio),
+            State::Scanning { scanner, .. } => {
+                let next = scanner.on_deadline(radio);
+                self.follow_scan(next, radio);
+            }
+            State::Joining { join, .. } => {
+                let next = join.on_deadline(radio);
+                self.follow_join(next, radio);
+            }
+            State::Resting => self.scan(None, radio),
+            State::Off | State::Returning { .. } => {}
+        }
+    }
+
+    /// Shows the policy what happens on a working link, and leaves if need be.
+    #[inline]
+    fn watch(&mut self, notice: Notice, radio: &mut Radio<'_, '_>) {
+        let State::Connected { link, .. } = &mut self.state else { return };
+        let now = radio.now();
+        let trigger = match notice {
+            Notice::DataConcluded { acknowledged } => {
+                link.last_contact = if acknowledged { now } else { link.last_contact };
+                self.policy.on_frame(now, acknowledged).then_some(Trigger::LostFrames)
+            }
+            Notice::Heard { body, from, power } if from == link.access_point.port => match body {
+                Management::Beacon { clock } if clock == link.access_point.clock => {
+                    let level = power.to_dbm();
+                    (link.access_point.level, link.last_contact, link.last_beacon) =
+                        (level, now, now);
+                    self.beacons += 1;
+                    self.beacon_dbm_sum += level.0;
+                    let deadline = beacon_deadline(self.policy.as_ref(), link, radio.setup);
+                    self.alarm.set(deadline, Wake::Role.timer(radio.port, 0), radio.cx);
+                    self.policy.on_beacon(now, level).then_some(Trigger::WeakSignal)
+                }
+                Management::Beacon { .. } | Management::Deauthentication => Some(Trigger::Disowned),
+                _ => None,
+            },
+            _ => None,
+        };
+        if let Some(trigger) = trigger {
+            let link = *link;
+            self.leave(link, trigger, radio);
+        }
+    }
+
+    fn leave(&mut self, link: Link, cause: Trigger, radio: &mut Radio<'_, '_>) {
+        let from = link.access_point.sighting(radio.setup);
+        let departure =
+            Departure { from, cause, left_at: radio.now(), last_contact: link.last_contact };
+        self.departure = Some((link.access_point.port, departure));
+        self.scan((cause != Trigger::Disowned).then_some(link), radio);
+    }
+
+    /// Scans the channels that the policy names or, with no `home`, all of them.
+    fn scan(&mut self, home: Option<Link>, radio: &mut Radio<'_, '_>) {
+        let (plan, own) = (&radio.setup.plan, &radio.installation().channels);
+        radio.pause_data();
+        let channels = match home {
+            Some(link) => {
+                let numbers: Vec<_> = own.iter().map(|&tuning| plan.number(tuning)).collect();
+                let current = plan.number(link.access_point.tuning(radio.setup));
+                let named = self.policy.channels_to_scan(current, &numbers).into_iter();
+                named
+                    .map(|number| plan.tuning(number))
+                    .filter(|tuning| own.contains(tuning))
+                    .collect()
+            }
+            None => {
+                radio.mac.peers.clear();
+                own.clone()
+            }
+        };
+        let (scanner, next) = Scanner::start(channels, radio);
+        self.enter(State::Scanning { scanner, home }, Time::NEVER, radio);
+        self.follow_scan(next, radio);
+    }
+
+    fn follow_scan(&mut self, next: Next<()>, radio: &mut Radio<'_, '_>) {
+        match (next, &mut self.state) {
+            (Next::Deadline(deadline), _) => self.set_deadline(deadline, radio),
+            (Next::Done(()), State::Scanning { scanner, home }) => {
+                let (found, started, home) =
+                    (std::mem::take(&mut scanner.found), scanner.started, *home);
+                let cause = home.and(self.departure).map(|(_, departure)| departure.cause);
+                let scan = scan_record(&found, cause, radio.now() - started, radio);
+                tracing::debug!(t = ?radio.now(), node = radio.cx.topology().name(scan.station), ?cause, found = found.len(), "scan");
+                radio.totals.scans += 1;
+                radio.cx.record(&scan);
+                self.decide(&scan, found, home, radio);
+            }
+            _ => {}
+        }
+    }
+
+    /// Acts on the policy's choice among `found`.
+    fn decide(
+        &mut self,
+        scan: &Scan,
+        mut found: Vec<Candidate>,
+        home: Option<Link>,
+        radio: &mut Radio<'_, '_>,
+    ) {
+        let (setup, now) = (radio.setup, radio.now());
+        let node = |candidate: &Candidate| setup.of(candidate.port).node;
+        let choice = self.policy.choose(now, scan, home.map(|link| node(&link.access_point)));
+        let target = found
+            .iter()
+            .position(|candidate| Some(node(candidate)) == choice)
+            .map(|place| found.remove(place));
+        let unchanged = |a: &Candidate, b: &Candidate| a.port == b.port && a.clock == b.clock;
+        let back_home = match (home, target) {
+            (Some(link), Some(heard)) if unchanged(&link.access_point, &heard) => {
+                Some(Link { access_point: heard, last_contact: now, last_beacon: now })
+            }
+            (Some(link), None) if scan.cause != Some(Trigger::MissedBeacons) => Some(link),
+            _ => None,
+        };
+        if let Some(link) = back_home {
+            radio.retune(link.access_point.tuning(setup));
+            return self.enter(
+                State::Returning { link, left_at: now - scan.duration },
+                Time::NEVER,
+                radio,
+            );
+        }
+        radio.mac.peers.clear();
+        if let Some(target) = target {
+            let joining = match (self.departure, setup.handover.security) {
+                (None, _) => Joining::First,
+                (Some((old, _)), Security::FastTransition) => Joining::FastFrom(old),
+                (Some((old, _)), _) => Joining::From(old),
+            };
+            let join = Join::start(target, joining, radio);
+            self.enter(State::Joining { join, others: found }, Time::NEVER, radio);
+        } else {
+            let pause =
+                if setup.handover.scan == ScanMode::Active { SEARCH_PAUSE } else { Time::ZERO };
+            radio.withdraw_management();
+            self.enter(State::Resting, now + pause, radio);
+        }
+    }
+
+    fn follow_join(&mut self, next: Next<bool>, radio: &mut Radio<'_, '_>) {
+        match (next, &mut self.state) {
+            (Next::Deadline(deadline), _) => self.set_deadline(deadline, radio),
+            (Next::Done(true), State::Joining { join, .. }) => {
+                let target = join.target;
+                self.associate(target, radio);
+            }
+            (Next::Done(false), State::Joining { others, .. }) => {
+                let others = std::mem::take(others);
+                self.decide(&scan_record(&others, None, Time::ZERO, radio), others, None, radio);
+            }
+            _ => {}
+        }
+    }
+
+    fn associate(&mut self, access_point: Candidate, radio: &mut Radio<'_, '_>) {
+        let now = radio.now();
+        radio.withdraw_management();
+        radio.add_peer(access_point.port, 0);
+        radio.cx.set_timer(
+            now + radio.setup.handover.reroute_delay,
+            Wake::Reroute.timer(radio.port, access_point.port.0),
+        );
+        self.policy.on_joined(now, access_point.level);
+
+        radio.totals.associations += 1;
+        if let Some((_, departure)) = self.departure.filter(|(old, _)| *old != access_point.port) {
+            self.handovers += 1;
+            radio.totals.handover_outages.add(now - departure.left_at);
+        }
+        let record = Association {
+            station: radio.installation().node,
+            pose: radio.cx.pose(radio.installation().node),
+            to: access_point.sighting(radio.setup),
+            replaces: self.departure.map(|(_, departure)| departure),
+        };
+        let name = |node| radio.cx.topology().name(node);
+        tracing::info!(t = ?now, node = name(record.station), access_point = name(record.to.node), "associated");
+        radio.cx.record(&record);
+        self.connect(Link { access_point, last_contact: now, last_beacon: now }, true, radio);
+    }
+
+    fn connect(&mut self, link: Link, is_new: bool, radio: &mut Radio<'_, '_>) {
+        self.departure = None;
+        radio.medium.listener_mut(radio.port).interest =
+            Interest::BeaconsOf(link.access_point.port);
+        radio.resume_data(is_new);
+        let deadline = beacon_deadline(self.policy.as_ref(), &link, radio.setup);
+        self.enter(State::Connected { link, since: radio.now() }, deadline, radio);
+    }
+}
+
+/// When too many beacons have been missed. The last gets an eighth of an interval to be late by.
+#[inline]
+fn beacon_deadline(policy: &dyn RoamingPolicy, link: &Link, setup: &Setup) -> Time {
+    let interval = setup.radio.beacon_interval;
+    policy.missed_beacon_limit().map_or(Time::NEVER, |limit| {
+        link.last_beacon
+            + interval * limit.clamp(1, 1_000_000).into()
+            + Time::from_nanos(interval.as_nanos() / 8)
+    })
+}
+
+fn scan_record(
+    found: &[Candidate],
+    cause: Option<Trigger>,
+    duration: Time,
+    radio: &Radio<'_, '_>,
+) -> Scan {
+    let found = found.iter().map(|candidate| candidate.sighting(radio.setup)).collect();
+    let station = radio.installation().node;
+    Scan { station, pose: radio.cx.pose(station), cause, duration, found }
+}

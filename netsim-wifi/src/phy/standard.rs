@@ -1,0 +1,138 @@
+//! The standards, their channels and their timing.
+
+use std::fmt;
+
+use netsim_core::Invalid;
+use netsim_core::units::{Hertz, Time};
+use serde::{Deserialize, Serialize};
+
+/// An OFDM PHY of IEEE 802.11.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Standard {
+    /// 5 GHz, 20 MHz (clause 17).
+    #[serde(rename = "802.11a")]
+    A,
+    /// 2.4 GHz, OFDM rates only, short slot (clause 18).
+    #[serde(rename = "802.11g")]
+    G,
+    /// 5.9 GHz, 10 MHz (clause 17 at half clock).
+    #[serde(rename = "802.11p")]
+    P,
+    /// Either band, 20 MHz, one stream, HT-mixed, no aggregation (clause 19).
+    #[serde(rename = "802.11n")]
+    N,
+}
+
+/// A frequency band.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Band {
+    /// 2.4 GHz.
+    Low,
+    /// 5 GHz, including 5.9 GHz.
+    High,
+}
+
+impl Band {
+    /// The band of a channel.
+    pub fn of(channel: u8) -> Self {
+        if channel <= 14 { Self::Low } else { Self::High }
+    }
+
+    /// The centre frequency of a channel.
+    pub fn frequency(channel: u8) -> Hertz {
+        let base = if Self::of(channel) == Self::Low { 2407.0 } else { 5000.0 };
+        Hertz((base + 5.0 * f64::from(channel)) * 1e6)
+    }
+}
+
+impl Standard {
+    /// Every channel number that it has.
+    pub fn channels(self) -> Vec<u8> {
+        let low = 1..=13;
+        let high = [36..=64, 100..=144, 149..=177].into_iter().flat_map(|run| run.step_by(4));
+        match self {
+            Self::A => high.collect(),
+            Self::G => low.collect(),
+            Self::P => (172..=184).step_by(2).collect(),
+            Self::N => low.chain(high).collect(),
+        }
+    }
+
+    /// Channels that do not overlap: five, or the three that 2.4 GHz has.
+    pub fn default_channels(self) -> &'static [u8] {
+        match self {
+            Self::A | Self::N => &[36, 40, 44, 48, 52],
+            Self::G => &[1, 6, 11],
+            Self::P => &[172, 174, 176, 178, 180],
+        }
+    }
+
+    /// The width of a channel.
+    pub fn channel_width(self) -> Hertz {
+        Hertz(20e6 / self.stretch() as f64)
+    }
+
+    /// Checks that it has `channel`.
+    pub fn check_channel(self, key: &str, channel: u8) -> Result<(), Invalid> {
+        let valid = self.channels();
+        let list: Vec<_> = valid.iter().map(u8::to_string).collect();
+        Invalid::unless(
+            valid.contains(&channel),
+            key,
+            format_args!("{self} has no channel {channel}; its channels are {}", list.join(", ")),
+        )
+    }
+
+    /// How much longer everything takes than at 20 MHz.
+    pub(super) fn stretch(self) -> i64 {
+        if self == Self::P { 2 } else { 1 }
+    }
+}
+
+impl fmt::Display for Standard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::A => "802.11a",
+            Self::G => "802.11g",
+            Self::P => "802.11p",
+            Self::N => "802.11n",
+        })
+    }
+}
+
+/// The intervals of a PHY (Table 17-21 and its kin).
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Timing {
+    pub slot: Time,
+    pub sifs: Time,
+    /// From the arrival of a signal until the radio has noticed it (aCCATime).
+    pub detection: Time,
+    /// The training fields, up to the SIGNAL field.
+    pub training: Time,
+    /// From the arrival of a frame until the PHY reports it: the end of the SIGNAL field.
+    pub start_delay: Time,
+    /// The silence that ends every OFDM frame at 2.4 GHz.
+    pub extension: Time,
+}
+
+impl Timing {
+    pub fn new(standard: Standard, band: Band) -> Self {
+        let stretched = |micros| Time::from_micros(micros * standard.stretch());
+        let extension = Time::from_micros(if band == Band::Low { 6 } else { 0 });
+        Self {
+            slot: Time::from_micros(if standard == Standard::P { 13 } else { 9 }),
+            sifs: stretched(16) - extension,
+            detection: stretched(4),
+            training: stretched(16),
+            start_delay: stretched(20),
+            extension,
+        }
+    }
+
+    /// How long after the end of a frame its ACK or CTS must have been reported.
+    pub fn answer_timeout(&self) -> Time {
+        self.sifs + self.slot + self.start_delay
+    }
+}

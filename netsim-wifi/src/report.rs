@@ -1,0 +1,186 @@
+//! What the air has counted, and the records that an [`Observer`](netsim_core::Observer) gets:
+//! [`Association`] and [`Scan`].
+
+use netsim_core::NodeId;
+use netsim_core::mobility::Pose;
+use netsim_core::stats::Durations;
+use netsim_core::units::{Db, Dbm, Gain, Metres, Time};
+
+use crate::frame::{Body, Frame, Management};
+use crate::roaming::Trigger;
+
+/// The frames sent by all radios.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct FrameCounts {
+    /// Beacons.
+    pub beacon: u64,
+    /// Data frames that carry a packet, retries included.
+    pub data: u64,
+    /// Data frames that were retries.
+    pub retry: u64,
+    /// Acknowledgements.
+    pub ack: u64,
+    /// RTS, CTS, key messages and all other management frames.
+    pub other: u64,
+}
+
+impl FrameCounts {
+    /// All frames.
+    pub fn total(&self) -> u64 {
+        self.beacon + self.data + self.ack + self.other
+    }
+
+    #[inline]
+    pub(crate) fn count(&mut self, frame: &Frame) {
+        match frame.body {
+            Body::Data(_) => {
+                self.data += 1;
+                self.retry += u64::from(frame.retry);
+            }
+            Body::Ack { .. } => self.ack += 1,
+            Body::Management(Management::Beacon { .. }) => self.beacon += 1,
+            _ => self.other += 1,
+        }
+    }
+}
+
+impl std::ops::AddAssign for FrameCounts {
+    fn add_assign(&mut self, other: Self) {
+        self.beacon += other.beacon;
+        self.data += other.data;
+        self.retry += other.retry;
+        self.ack += other.ack;
+        self.other += other.other;
+    }
+}
+
+/// What all stations have done.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Totals {
+    /// Associations and reassociations completed.
+    pub associations: u64,
+    /// Scans completed.
+    pub scans: u64,
+    /// The outage of each association that changed a station's access point.
+    pub handover_outages: Durations,
+    /// Retried frames that a receiver had already had, and discarded.
+    pub duplicates: u64,
+}
+
+/// One station's state and history.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct StationReport {
+    /// Its node.
+    pub node: NodeId,
+    /// The access point that it is associated with, even if it is away on a scan.
+    pub access_point: Option<NodeId>,
+    /// How often it has changed access point.
+    pub handovers: u64,
+    /// The time that it has been associated and on its channel.
+    pub connected: Time,
+    /// The weakest beacon of its own access point, decoded or not.
+    pub weakest_beacon: Option<Dbm>,
+    /// The beacons of its own access point that it decoded.
+    pub beacons: u64,
+    /// Their mean level, in dB.
+    pub mean_beacon: Option<Dbm>,
+}
+
+/// The terms of the level at a receiver.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct LinkBudget {
+    /// Between the two antennas.
+    pub distance: Metres,
+    /// The power into the sending antenna.
+    pub tx_power: Dbm,
+    /// The gain of the sending antenna towards the receiver.
+    pub tx_gain: Gain,
+    /// The gain of the receiving antenna towards the sender.
+    pub rx_gain: Gain,
+    /// The loss between isotropic antennas.
+    pub path_loss: Db,
+}
+
+impl LinkBudget {
+    /// Both gains less the loss. Close up that would exceed 0 dB, which no passive link can.
+    pub(crate) fn gain(&self) -> Db {
+        Db((self.tx_gain.0 + self.rx_gain.0 - self.path_loss.0).min(0.0))
+    }
+
+    /// The level at the receiver.
+    pub fn level(&self) -> Dbm {
+        self.tx_power + self.gain()
+    }
+}
+
+/// The way from an access point to a station.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Downlink {
+    /// The station's access point or, if it has none, the strongest working one of its network.
+    pub access_point: NodeId,
+    /// Whether the station is associated with it.
+    pub associated: bool,
+    /// The level at the station.
+    pub budget: LinkBudget,
+}
+
+/// An access point as a station sees it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Sighting {
+    /// The access point.
+    pub node: NodeId,
+    /// Its channel.
+    pub channel: u8,
+    /// Its level, when last heard.
+    pub level: Dbm,
+}
+
+/// Record: a station can send data again, through the access point that it has just joined.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Association {
+    /// The station.
+    pub station: NodeId,
+    /// Where it is.
+    pub pose: Pose,
+    /// The access point that it has joined.
+    pub to: Sighting,
+    /// The association that this one replaces; none after the station was switched on.
+    pub replaces: Option<Departure>,
+}
+
+/// How an association ended.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Departure {
+    /// The old access point.
+    pub from: Sighting,
+    /// Why the station left it.
+    pub cause: Trigger,
+    /// When the station stopped sending data, to scan. The outage runs from here.
+    pub left_at: Time,
+    /// When the old link last proved to work, by a beacon heard or a frame acknowledged.
+    pub last_contact: Time,
+}
+
+/// Record: a station has looked at every channel of a scan.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Scan {
+    /// The station.
+    pub station: NodeId,
+    /// Where it is.
+    pub pose: Pose,
+    /// Why it scanned; none if it had no association.
+    pub cause: Option<Trigger>,
+    /// How long the scan took.
+    pub duration: Time,
+    /// The access points of its network that it heard.
+    pub found: Vec<Sighting>,
+}

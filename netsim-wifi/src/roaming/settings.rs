@@ -1,0 +1,146 @@
+//! The settings of scanning and roaming.
+
+use netsim_core::Invalid;
+use netsim_core::units::{Db, Dbm, OrOff, Time};
+use serde::{Deserialize, Serialize};
+
+/// How a station finds access points.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ScanMode {
+    /// It sends a probe request on each channel.
+    Active,
+    /// It listens for beacons on each channel.
+    Passive,
+}
+
+/// What joining costs. The frames are on the air, but nothing is encrypted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Security {
+    /// Authentication and association: four frames.
+    #[serde(rename = "open")]
+    Open,
+    /// The same, then the four-way handshake.
+    #[serde(rename = "wpa2-psk", alias = "WPA2-PSK")]
+    Wpa2Psk,
+    /// 802.11r over the air: the handshake once, then four longer frames for each handover.
+    #[serde(rename = "802.11r", alias = "fast-transition")]
+    FastTransition,
+}
+
+/// What becomes of frames that wait for a station, or at it, when it changes access point.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum QueuedFrames {
+    /// The station holds them, and the old access point forwards its own to the new one.
+    Keep,
+    /// They are dropped, as is all that the station is offered while it scans and joins.
+    Drop,
+}
+
+/// Scanning and roaming: the `[handover]` table of a scenario.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Handover {
+    /// The station scans when its averaged beacon level is below this.
+    pub threshold: OrOff<Dbm>,
+    /// The weight of the newest beacon in that average.
+    pub beacon_weight: f64,
+    /// It scans after this many beacons missed in a row.
+    pub missed_beacons: OrOff<u32>,
+    /// It scans after this many data frames given up in a row; by default 3, or off if
+    /// `threshold` is.
+    pub lost_frames: Option<OrOff<u32>>,
+    /// How much stronger another access point must be to replace a weak one.
+    pub hysteresis: Db,
+    /// The least time after a scan until a weak level or lost frames start the next.
+    pub hold_off: Time,
+    /// Active or passive scanning.
+    pub scan: ScanMode,
+    /// How many channels on each side of its own, in its list, it scans.
+    pub neighbours: u32,
+    /// The time to change channel, in which it neither sends nor hears.
+    pub retune_time: Time,
+    /// How long it waits after a probe request on a channel that stays idle.
+    pub min_dwell: Time,
+    /// How long it waits on any other channel; by default 10 ms, or for a passive scan a beacon
+    /// interval and 10 ms.
+    pub max_dwell: Option<Time>,
+    /// How long it waits for each answer while joining.
+    pub join_timeout: Time,
+    /// What joining costs.
+    pub security: Security,
+    /// The time to compute each message of the four-way handshake.
+    pub key_delay: Time,
+    /// What becomes of queued frames.
+    pub queued_frames: QueuedFrames,
+    /// The time from an association until the ground network routes by it.
+    pub reroute_delay: Time,
+}
+
+impl Default for Handover {
+    fn default() -> Self {
+        Self {
+            threshold: OrOff::On(Dbm(-72.0)),
+            beacon_weight: 0.3,
+            missed_beacons: OrOff::On(3),
+            lost_frames: None,
+            hysteresis: Db(3.0),
+            hold_off: Time::from_millis(500),
+            scan: ScanMode::Active,
+            neighbours: 2,
+            retune_time: Time::from_millis(1),
+            min_dwell: Time::from_millis(3),
+            max_dwell: None,
+            join_timeout: Time::from_millis(100),
+            security: Security::Open,
+            key_delay: Time::from_millis(2),
+            queued_frames: QueuedFrames::Keep,
+            reroute_delay: Time::ZERO,
+        }
+    }
+}
+
+impl Handover {
+    /// Checks that every setting can be used.
+    pub fn check(&self) -> Result<(), Invalid> {
+        let (minute, instant) = (Time::from_millis(60_000), Time::from_micros(100));
+        self.threshold.check("threshold", Dbm(-120.0)..=Dbm(0.0))?;
+        Invalid::outside("beacon_weight", self.beacon_weight, 0.001..=1.0)?;
+        self.missed_beacons.check("missed_beacons", 1..=1_000_000)?;
+        self.lost_frame_limit().check("lost_frames", 1..=1_000_000)?;
+        Invalid::outside("hysteresis", self.hysteresis, Db(0.0)..=Db(100.0))?;
+        Invalid::outside("hold_off", self.hold_off, Time::ZERO..=Time::LIMIT)?;
+        Invalid::outside("retune_time", self.retune_time, Time::ZERO..=minute)?;
+        Invalid::outside("min_dwell", self.min_dwell, instant..=minute)?;
+        if let Some(max_dwell) = self.max_dwell {
+            let least = if self.scan == ScanMode::Active { self.min_dwell } else { instant };
+            Invalid::outside("max_dwell", max_dwell, least..=minute)?;
+        }
+        Invalid::outside("join_timeout", self.join_timeout, Time::from_millis(1)..=minute)?;
+        Invalid::outside("key_delay", self.key_delay, Time::ZERO..=minute)?;
+        Invalid::outside("reroute_delay", self.reroute_delay, Time::ZERO..=minute)
+    }
+
+    /// `lost_frames`, or its default.
+    pub fn lost_frame_limit(&self) -> OrOff<u32> {
+        self.lost_frames.unwrap_or(if self.threshold == OrOff::Off {
+            OrOff::Off
+        } else {
+            OrOff::On(3)
+        })
+    }
+
+    /// `max_dwell`, or its default.
+    pub fn longest_dwell(&self, beacon_interval: Time) -> Time {
+        let usual = Time::from_millis(10);
+        self.max_dwell.unwrap_or(match self.scan {
+            ScanMode::Active => usual.max(self.min_dwell),
+            ScanMode::Passive => usual + beacon_interval,
+        })
+    }
+}
