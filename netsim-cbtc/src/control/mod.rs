@@ -1,0 +1,83 @@
+//! The LOC/EOA protocol between each train's carborne controller (CC) and the zone controller (ZC).
+//!
+//! The ten rules that comments name are those of Dandoush et al. (2016), section 2.1.1. An
+//! [`Observer`](netsim_core::Observer) gets the records [`Exchange`] and [`Brake`].
+
+mod carborne;
+mod message;
+mod outbox;
+mod protocol;
+mod report;
+mod zone;
+
+use std::sync::Arc;
+
+use netsim_core::{Class, DeviceId, Flow, FlowId, Invalid, WorldBuilder};
+
+pub(crate) use carborne::CarborneController;
+pub use message::DISSECTOR;
+use outbox::Route;
+pub use protocol::{OnTimeout, Protocol};
+pub use report::{Answer, Brake, ControlTotals, Exchange, TimerState};
+use zone::ZoneController;
+
+use crate::Colour;
+use crate::line::{Motion, Track};
+
+/// A train, as train control sees it.
+pub(crate) struct Client {
+    pub name: String,
+    pub motion: Motion,
+    /// Those of its carborne controller, by colour.
+    pub addresses: [DeviceId; 2],
+}
+
+/// Adds the controllers, and four flows for each train. `servers` are the ZC's addresses.
+pub(crate) fn install(
+    net: &mut WorldBuilder,
+    protocol: &Protocol,
+    track: Track,
+    servers: [DeviceId; 2],
+    clients: Vec<Client>,
+) -> Result<(), Invalid> {
+    let shared = Arc::new(protocol.clone());
+    let mut zone = ZoneController::new(shared.clone(), track, net.add_stream("zc", "clock"));
+    let mut uplinks = Vec::new();
+    for (number, client) in (1..).zip(clients) {
+        let locs = add_flows(net, protocol, "loc", [client.addresses, servers])?;
+        let eoas = add_flows(net, protocol, "eoa", [servers, client.addresses])?;
+        let route =
+            Route { flows: locs, stream: net.add_stream(&client.name, "carborne controller") };
+        let controller = net.add_application(CarborneController::new(
+            shared.clone(),
+            number,
+            client.motion,
+            route,
+        ));
+        eoas.into_iter().for_each(|flow| net.deliver_to(flow, controller));
+        let route = Route { flows: eoas, stream: net.add_stream(&client.name, "zone controller") };
+        zone.add_train(client.motion.length, route);
+        uplinks.extend(locs);
+    }
+    let zone = net.add_application(zone);
+    uplinks.into_iter().for_each(|flow| net.deliver_to(flow, zone));
+    Ok(())
+}
+
+fn add_flows(
+    net: &mut WorldBuilder,
+    protocol: &Protocol,
+    kind: &str,
+    ends: [[DeviceId; 2]; 2],
+) -> Result<[FlowId; 2], Invalid> {
+    let [blue, red] = Colour::BOTH.map(|colour| {
+        let addresses = ends.map(|end| end[colour as usize]);
+        let [from, to] = addresses.map(|device| net.topology().device(device).node);
+        let mut flow = Flow::new(format!("{kind}.{}", colour.name()), from, to)
+            .class(Class::Voice)
+            .version(protocol.ip);
+        (flow.addresses, flow.ports) = (Some(addresses), Some([message::PORT; 2]));
+        net.add_flow(flow)
+    });
+    Ok([blue?, red?])
+}

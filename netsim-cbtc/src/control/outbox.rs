@@ -1,0 +1,76 @@
+//! Sends a message twice, once on each network, each copy with its own delay and its own loss.
+//!
+//! Delays and losses are drawn no earlier than they happen, so a reseeded clone has its own.
+
+use netsim_core::units::{Spread, Time};
+use netsim_core::{Context, FlowId, StreamId, Timer};
+use rand::RngExt;
+
+use super::Protocol;
+use super::message::Message;
+use crate::Colour;
+
+/// The kinds of timer that an outbox sets. Its owner's own kinds begin at `FIRST_FREE_TIMER`.
+const READY: u8 = 0;
+const SEND: u8 = 1;
+pub(super) const FIRST_FREE_TIMER: u8 = 2;
+
+/// The way to one controller.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Route {
+    /// By colour.
+    pub flows: [FlowId; 2],
+    pub stream: StreamId,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Letter {
+    message: Message,
+    route: Route,
+    copies_left: u8,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Outbox {
+    /// A timer's index names its letter. One with no copy left is a free place.
+    letters: Vec<Letter>,
+}
+
+impl Outbox {
+    /// Takes a message that is ready to go at `ready`.
+    pub fn post(&mut self, message: Message, route: Route, ready: Time, cx: &mut Context<'_>) {
+        let letter = Letter { message, route, copies_left: 2 };
+        let place =
+            self.letters.iter().position(|letter| letter.copies_left == 0).unwrap_or_else(|| {
+                self.letters.push(letter);
+                self.letters.len() - 1
+            });
+        self.letters[place] = letter;
+        cx.set_timer(ready, Timer::new(READY, place as u32, 0));
+    }
+
+    pub fn on_timer(
+        &mut self,
+        timer: Timer,
+        delay: Spread<Time>,
+        protocol: &Protocol,
+        cx: &mut Context<'_>,
+    ) {
+        let Letter { message, route, copies_left } = &mut self.letters[timer.index as usize];
+        if timer.kind == READY {
+            for colour in Colour::BOTH {
+                let at = cx.now() + delay.draw(cx.stream(route.stream));
+                cx.set_timer(at, Timer::new(SEND, timer.index, colour as u32));
+            }
+            return;
+        }
+        *copies_left -= 1;
+        let side = timer.value as usize;
+        let payload = message.encode(Colour::BOTH[side], protocol.message_size);
+        if cx.stream(route.stream).random_bool(protocol.message_loss) {
+            cx.send_and_lose(route.flows[side], payload);
+        } else {
+            cx.send(route.flows[side], payload);
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! Metro lines for `netsim-core`: trackside sites, trains, train control and video.
+//!
+//! Each train reports its position (LOC) to the zone controller over two independent Wi-Fi
+//! networks, blue and red, and gets its movement authority (EOA) back. If none comes in time, it
+//! brakes. The model is that of Dandoush et al. (2016), doi:10.1145/2915371.2915378.
+//!
+//! ```
+//! use netsim_cbtc::{Line, Train};
+//! use netsim_core::Seed;
+//! use netsim_core::units::*;
+//!
+//! let mut simulation = Line::straight(km(5.0))
+//!     .sites_every(metres(250.0))
+//!     .train(Train::new(metres(90.0)).speed(kmh(80.0)))
+//!     .build(Seed(1))?;
+//! let summary = simulation.run_for(seconds(60.0));
+//! assert_eq!(summary.control.emergency_brakes, 0);
+//! assert!(summary.wifi.handover_outages.count() >= 8);
+//! # Ok::<(), netsim_core::Invalid>(())
+//! ```
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `line` | [`Line`], [`Trackside`] and [`Train`]: what stands where, and how it is wired |
+//! | `simulation` | [`Assembly`], for adding your own nodes and flows; [`Simulation`] and its [`Summary`] |
+//! | [`control`] | The LOC/EOA protocol and its two controllers |
+//! | [`video`] | The MPEG source, and the sink that counts whole pictures |
+
+pub mod control;
+mod line;
+mod simulation;
+pub mod video;
+
+pub use line::{AtEnd, Colour, Direction, Layout, Line, Trackside, Train};
+pub use simulation::{Assembly, Simulation, Summary};
