@@ -1,0 +1,40 @@
+//! `cbtcsim check`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+
+use super::{Overrides, terminal};
+use crate::Error;
+use crate::error::printable;
+
+#[derive(Args)]
+pub(super) struct Check {
+    /// The scenario file
+    scenario: PathBuf,
+
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+impl Check {
+    pub fn execute(&self, json: bool) -> Result<(), Error> {
+        let scenario = self.overrides.load(Some(&self.scenario))?;
+        let warnings: Vec<_> = scenario.warnings().iter().map(Error::to_string).collect();
+        if json {
+            return terminal::print(&terminal::to_json(
+                &json!({ "valid": true, "warnings": warnings }),
+            )?);
+        }
+        let verdict = match warnings.len() {
+            0 => String::new(),
+            1 => ", with 1 warning".into(),
+            count => format!(", with {count} warnings"),
+        };
+        terminal::print(&format!(
+            "{} is valid{verdict}\n",
+            printable(&self.scenario.display().to_string())
+        ))
+    }
+}

@@ -1,0 +1,5 @@
+//! The `cbtcsim` command.
+
+fn main() -> std::process::ExitCode {
+    cbtcsim::main()
+}

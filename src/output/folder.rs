@@ -1,0 +1,114 @@
+//! An output folder that changes only when a run has succeeded, and never loses a user's file.
+//!
+//! Files are written to a hidden folder inside it, then moved into place. A list of them is kept,
+//! so that the next run replaces exactly those, and leaves no table of an earlier run among its own.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Component, Path, PathBuf};
+
+use tempfile::TempDir;
+
+use crate::Error;
+use crate::error::Place;
+
+const LIST: &str = ".cbtcsim-files";
+
+/// A file being written.
+#[derive(Debug, Clone)]
+pub(super) struct Staged {
+    /// Where it is for now.
+    pub path: PathBuf,
+    /// Where it will be, for messages.
+    pub destination: PathBuf,
+}
+
+pub(super) struct Folder {
+    path: PathBuf,
+    staging: TempDir,
+    earlier: BTreeSet<String>,
+    names: BTreeSet<String>,
+}
+
+impl Folder {
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        fs::create_dir_all(path).map_err(Error::writing(path))?;
+        let staging = tempfile::Builder::new()
+            .prefix(".cbtcsim-")
+            .tempdir_in(path)
+            .map_err(Error::writing(path))?;
+        let stays_inside = |name: &&str| {
+            !name.is_empty()
+                && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
+        };
+        let earlier = fs::read_to_string(path.join(LIST))
+            .unwrap_or_default()
+            .lines()
+            .filter(stays_inside)
+            .map(String::from)
+            .collect();
+        Ok(Self { path: path.into(), staging, earlier, names: BTreeSet::new() })
+    }
+
+    /// Makes room for the file `name`, unless that would replace one that no run wrote.
+    pub fn claim(&mut self, name: &str) -> Result<Staged, Error> {
+        let file =
+            Staged { path: self.staging.path().join(name), destination: self.path.join(name) };
+        let refuse = |path: &Path| {
+            Err(Place::file(path).blame(
+                "is in the way, and no earlier run wrote it: move it, or choose another --out",
+            ))
+        };
+        if file
+            .destination
+            .symlink_metadata()
+            .is_ok_and(|found| found.is_dir() || !self.earlier.contains(name))
+        {
+            return refuse(&file.destination);
+        }
+        if let Some(parent) = file.destination.parent().filter(|parent| parent.is_file()) {
+            return refuse(parent);
+        }
+        create_parent(&file.path).map_err(Error::writing(&file.destination))?;
+        self.names.insert(name.into());
+        Ok(file)
+    }
+
+    pub fn write(&mut self, name: &str, text: &str) -> Result<(), Error> {
+        let file = self.claim(name)?;
+        fs::write(&file.path, text).map_err(Error::writing(&file.destination))
+    }
+
+    /// Moves the new files into place, and removes what is left of the earlier run.
+    pub fn commit(self) -> Result<(), Error> {
+        // Until the last move both runs' files may be there, so the list names them all.
+        self.write_list(self.names.union(&self.earlier))?;
+        for name in &self.names {
+            let destination = self.path.join(name);
+            let moved = create_parent(&destination)
+                .and_then(|()| fs::rename(self.staging.path().join(name), &destination));
+            moved.map_err(Error::writing(&destination))?;
+        }
+        for stale in self
+            .earlier
+            .difference(&self.names)
+            .map(|name| self.path.join(name))
+            .filter(|path| path.is_file())
+        {
+            fs::remove_file(&stale).map_err(Error::writing(&stale))?;
+        }
+        self.write_list(self.names.iter())
+    }
+
+    fn write_list<'a>(&self, names: impl Iterator<Item = &'a String>) -> Result<(), Error> {
+        let (staged, destination) = (self.staging.path().join(LIST), self.path.join(LIST));
+        let text: String = names.map(|name| format!("{name}\n")).collect();
+        fs::write(&staged, text)
+            .and_then(|()| fs::rename(&staged, &destination))
+            .map_err(Error::writing(&destination))
+    }
+}
+
+fn create_parent(file: &Path) -> std::io::Result<()> {
+    file.parent().map_or(Ok(()), fs::create_dir_all)
+}

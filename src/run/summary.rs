@@ -1,0 +1,228 @@
+//! The summary of a run as it appears in JSON. Its keys are a promise: add, never rename.
+
+use std::collections::BTreeMap;
+
+use netsim_cbtc::{Simulation, Summary};
+use netsim_core::Seed;
+use netsim_core::stats::{Durations, Interval};
+use netsim_core::units::{Dbm, Time};
+use netsim_wifi::report::FrameCounts;
+use serde::Serialize;
+
+use crate::Scenario;
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct RunSummary {
+    /// The run was interrupted, and all figures cover only `simulated_s`.
+    pub partial: bool,
+    pub seed: u64,
+    pub simulated_s: f64,
+    pub line: Option<LineSummary>,
+    pub frames: FrameCounts,
+    pub associations: u64,
+    pub scans: u64,
+    pub handovers: Handovers,
+    pub stations: Vec<Station>,
+    pub cbtc: TrainControl,
+    pub flows: Vec<FlowSummary>,
+    /// With several replications: each of them, while the keys above hold their sum.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub runs: Vec<RunSummary>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct LineSummary {
+    pub length_m: f64,
+    pub endless: bool,
+    pub sites: usize,
+    pub trains: usize,
+}
+
+/// Each is null if there was no sample.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct Milliseconds {
+    pub mean: Option<f64>,
+    pub p99: Option<f64>,
+    pub max: Option<f64>,
+}
+
+impl From<&Durations> for Milliseconds {
+    fn from(times: &Durations) -> Self {
+        let [mean, p99, max] =
+            [times.mean(), times.quantile(0.99), times.max()].map(|time| time.map(Time::as_millis));
+        Self { mean, p99, max }
+    }
+}
+
+/// With its 95 % interval. Each is null if nothing was observed.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct Estimate {
+    pub estimate: Option<f64>,
+    pub low: Option<f64>,
+    pub high: Option<f64>,
+}
+
+impl From<Option<Interval>> for Estimate {
+    fn from(interval: Option<Interval>) -> Self {
+        Self {
+            estimate: interval.map(|i| i.estimate),
+            low: interval.map(|i| i.low),
+            high: interval.map(|i| i.high),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Handovers {
+    pub count: u64,
+    pub outage_ms: Milliseconds,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Station {
+    pub name: String,
+    pub access_point: Option<String>,
+    pub handovers: u64,
+    pub connected_share: f64,
+    pub mean_beacon_dbm: Option<f64>,
+    pub weakest_beacon_dbm: Option<f64>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct TrainControl {
+    pub exchanges: u64,
+    pub exchanges_answered: u64,
+    pub exchanges_open: u64,
+    pub round_trip_ms: Milliseconds,
+    pub validity_ms: Option<f64>,
+    pub timeouts: u64,
+    pub emergency_brakes: u64,
+    pub train_hours: f64,
+    pub brakes_per_hour: Estimate,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct FlowSummary {
+    pub name: String,
+    pub from: String,
+    pub to: String,
+    /// It carries LOCs or EOAs.
+    pub train_control: bool,
+    pub sent: u64,
+    pub delivered: u64,
+    pub in_flight: u64,
+    pub dropped: BTreeMap<&'static str, u64>,
+    pub goodput_bps: f64,
+    /// Over replications.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub goodput_interval_bps: Option<Estimate>,
+    pub delay_ms: Milliseconds,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pictures: Option<PictureCounts>,
+}
+
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct PictureCounts {
+    pub sent: u64,
+    pub whole: u64,
+}
+
+impl RunSummary {
+    /// Sums up `result`, which is meant to hold `runs` runs like `simulation`.
+    pub(super) fn new(
+        scenario: &Scenario,
+        simulation: &Simulation,
+        seed: Seed,
+        result: &Summary,
+        runs: u32,
+    ) -> Self {
+        let name = |node| simulation.world().topology().name(node).to_owned();
+        let dbm = |level: Option<Dbm>| level.map(|level| level.0);
+        let control = &result.control;
+        Self {
+            partial: result.simulated < scenario.duration() * runs.into(),
+            seed: seed.0,
+            simulated_s: result.simulated.as_seconds(),
+            line: simulation.layout().map(|layout| LineSummary {
+                length_m: layout.length.0,
+                endless: layout.endless,
+                sites: layout.sites.len(),
+                trains: layout.trains,
+            }),
+            frames: result.frames,
+            associations: result.wifi.associations,
+            scans: result.wifi.scans,
+            handovers: Handovers {
+                count: result.wifi.handover_outages.count(),
+                outage_ms: (&result.wifi.handover_outages).into(),
+            },
+            stations: (result.stations.iter())
+                .map(|station| Station {
+                    name: name(station.node),
+                    access_point: station.access_point.map(name),
+                    handovers: station.handovers,
+                    connected_share: station.connected.as_seconds() / result.simulated.as_seconds(),
+                    mean_beacon_dbm: dbm(station.mean_beacon),
+                    weakest_beacon_dbm: dbm(station.weakest_beacon),
+                })
+                .collect(),
+            cbtc: TrainControl {
+                exchanges: control.exchanges,
+                exchanges_answered: control.round_trips.count(),
+                exchanges_open: control.exchanges_open,
+                round_trip_ms: (&control.round_trips).into(),
+                validity_ms: scenario.validity().map(Time::as_millis),
+                timeouts: control.timeouts,
+                emergency_brakes: control.emergency_brakes,
+                train_hours: control.train_hours,
+                brakes_per_hour: control.brakes_per_hour().into(),
+            },
+            flows: flows(simulation, result),
+            runs: Vec::new(),
+        }
+    }
+
+    /// Attaches the replications, and makes each goodput their mean.
+    pub(super) fn with_runs(mut self, runs: Vec<Self>, warmup: Time) -> Self {
+        let measured: Vec<_> =
+            runs.iter().map(|run| (run.simulated_s - warmup.as_seconds()).max(0.0)).collect();
+        let total = measured.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        for (index, flow) in self.flows.iter_mut().enumerate() {
+            let goodput = |run: &Self| run.flows[index].goodput_bps;
+            flow.goodput_bps =
+                runs.iter().zip(&measured).map(|(run, time)| goodput(run) * time).sum::<f64>()
+                    / total;
+            let whole: Vec<_> = runs.iter().filter(|run| !run.partial).map(goodput).collect();
+            flow.goodput_interval_bps = Some(Interval::mean_of(&whole).into());
+        }
+        Self { runs, ..self }
+    }
+}
+
+/// The user's flows, then those of train control.
+fn flows(simulation: &Simulation, result: &Summary) -> Vec<FlowSummary> {
+    let topology = simulation.world().topology();
+    let of_control = simulation.layout().map_or(0, |layout| 4 * layout.trains);
+    let mut flows: Vec<_> = (result.flows.iter().enumerate())
+        .map(|(index, report)| FlowSummary {
+            name: report.flow.name.clone(),
+            from: topology.name(report.flow.from).into(),
+            to: topology.name(report.flow.to).into(),
+            train_control: index < of_control,
+            sent: report.sent,
+            delivered: report.delivered,
+            in_flight: report.in_flight,
+            dropped: report.dropped.iter().map(|&(cause, count)| (cause.name(), count)).collect(),
+            goodput_bps: report.goodput.0,
+            goodput_interval_bps: None,
+            delay_ms: (&report.delays).into(),
+            pictures: None,
+        })
+        .collect();
+    for pictures in &result.pictures {
+        flows[pictures.flow.index()].pictures =
+            Some(PictureCounts { sent: pictures.sent, whole: pictures.whole });
+    }
+    flows.rotate_left(of_control);
+    flows
+}

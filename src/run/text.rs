@@ -1,0 +1,237 @@
+//! The summary of a run for people.
+
+use std::collections::BTreeMap;
+
+use super::summary::{FlowSummary, Milliseconds, RunSummary, Station};
+
+/// More flows of one name than this share a row.
+const MOST_ROWS_PER_NAME: usize = 4;
+
+pub(crate) fn render(summary: &RunSummary) -> String {
+    let mut facts = Vec::new();
+    if summary.cbtc.train_hours > 0.0 {
+        facts.extend(train_control(summary));
+    }
+    if !summary.stations.is_empty() {
+        let handovers = &summary.handovers;
+        let outage =
+            times(handovers.outage_ms).map_or(String::new(), |times| format!("; outage {times}"));
+        facts.push(("Handovers", format!("{}{outage}", handovers.count)));
+        facts.extend(coverage(summary));
+    }
+    let frames = summary.frames;
+    if frames.total() > 0 {
+        let (beacon, data, retry, ack, other) =
+            (frames.beacon, frames.data, frames.retry, frames.ack, frames.other);
+        facts.push((
+            "Frames",
+            format!("{data} data ({retry} retries), {ack} ACK, {beacon} beacon, {other} other"),
+        ));
+    }
+    let facts: String = facts.iter().map(|(label, fact)| format!("{label:<18}{fact}\n")).collect();
+    let parts = [heading(summary), facts, flow_table(&summary.flows)];
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
+}
+
+fn heading(summary: &RunSummary) -> String {
+    let counted =
+        |count: usize, thing: &str| format!("{count} {thing}{}", if count == 1 { "" } else { "s" });
+    let warning = if summary.partial { "PARTIAL RESULT: the run was interrupted.\n" } else { "" };
+    let time = match summary.simulated_s {
+        seconds @ ..120.0 => format!("{} s", figure(seconds)),
+        seconds @ ..3600.0 => format!("{} min", figure(seconds / 60.0)),
+        seconds => format!("{} h", figure(seconds / 3600.0)),
+    };
+    let runs = if summary.runs.is_empty() {
+        String::new()
+    } else {
+        format!(" in {}", counted(summary.runs.len(), "run"))
+    };
+    let line = summary.line.as_ref().map_or(String::new(), |line| {
+        let track = if line.endless { "endless track" } else { "track" };
+        format!(
+            ": {} and {} on {} km of {track}",
+            counted(line.trains, "train"),
+            counted(line.sites, "site"),
+            figure(line.length_m / 1e3)
+        )
+    });
+    format!("{warning}Simulated {time}{runs}{line} (seed {})\n", summary.seed)
+}
+
+fn train_control(summary: &RunSummary) -> Vec<(&'static str, String)> {
+    let cbtc = &summary.cbtc;
+    let rate = cbtc.brakes_per_hour;
+    let [estimate, low, high] =
+        [rate.estimate, rate.low, rate.high].map(|value| figure(value.unwrap_or_default()));
+    let brakes = match cbtc.emergency_brakes {
+        0 => format!("none seen; the rate is below {high} per train-hour (95 % interval)"),
+        count => {
+            format!("{count}, which is {estimate} per train-hour (95 % interval: {low} to {high})")
+        }
+    };
+    let lost = cbtc.exchanges - cbtc.exchanges_answered - cbtc.exchanges_open;
+    let mut exchanges = format!(
+        "{} answered, {lost} not, {} open at the end",
+        cbtc.exchanges_answered, cbtc.exchanges_open
+    );
+    if cbtc.timeouts > 0 {
+        exchanges += &format!("; {} timed out", cbtc.timeouts);
+    }
+    let mut facts = vec![("Emergency brakes", brakes), ("LOC/EOA exchanges", exchanges)];
+    if let (Some(times), Some(validity)) = (times(cbtc.round_trip_ms), cbtc.validity_ms) {
+        facts.push(("Round trip", format!("{times}; the timer is {} s", figure(validity / 1e3))));
+    }
+    facts
+}
+
+/// A line for the modems of each colour, and one for all other stations.
+fn coverage(summary: &RunSummary) -> Vec<(&'static str, String)> {
+    let mut groups: BTreeMap<&'static str, Vec<&Station>> = BTreeMap::new();
+    let modems = summary.line.as_ref().map_or(0, |line| 2 * line.trains);
+    for (index, station) in summary.stations.iter().enumerate() {
+        let label = match index {
+            _ if index < modems => ["Coverage, blue", "Coverage, red"][index % 2],
+            _ if modems > 0 => "Coverage, rest",
+            _ => "Coverage",
+        };
+        groups.entry(label).or_default().push(station);
+    }
+    let describe = |stations: Vec<&Station>| {
+        let connected = stations.iter().map(|station| station.connected_share).sum::<f64>()
+            / stations.len() as f64;
+        let means: Vec<_> = stations.iter().filter_map(|station| station.mean_beacon_dbm).collect();
+        let weakest = stations
+            .iter()
+            .filter_map(|station| station.weakest_beacon_dbm)
+            .fold(f64::INFINITY, f64::min);
+        let mean = means.iter().sum::<f64>() / means.len() as f64;
+        let levels = if means.is_empty() {
+            String::new()
+        } else {
+            format!("; beacons {mean:.1} dBm on average, {weakest:.1} dBm at worst")
+        };
+        format!("connected {} of the time{levels}", percent(connected))
+    };
+    groups.into_iter().map(|(label, stations)| (label, describe(stations))).collect()
+}
+
+fn flow_table(flows: &[FlowSummary]) -> String {
+    let mut groups: Vec<Vec<&FlowSummary>> = Vec::new();
+    for flow in flows {
+        match groups.iter_mut().rfind(|group| {
+            group[0].name == flow.name && group[0].train_control == flow.train_control
+        }) {
+            Some(group) => group.push(flow),
+            None => groups.push(vec![flow]),
+        }
+    }
+    let mut rows = vec![
+        [
+            "Flow",
+            "From",
+            "To",
+            "Sent",
+            "Delivered",
+            "Goodput",
+            "Delay",
+            "Whole pictures",
+            "Dropped",
+        ]
+        .map(String::from),
+    ];
+    for group in &groups {
+        let together = group[0].train_control || group.len() > MOST_ROWS_PER_NAME;
+        rows.extend(group.chunks(if together { group.len() } else { 1 }).map(flow_row));
+    }
+    let columns: Vec<_> = (0..rows[0].len())
+        .filter(|&column| rows[1..].iter().any(|row| !row[column].is_empty()))
+        .collect();
+    let line = |row: &[String; 9]| {
+        let cell = |&column: &usize| {
+            let width = rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+            if (3..8).contains(&column) {
+                format!("{:>width$}", row[column])
+            } else {
+                format!("{:<width$}", row[column])
+            }
+        };
+        columns.iter().map(cell).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
+    };
+    if flows.is_empty() { String::new() } else { rows.iter().map(line).collect() }
+}
+
+fn flow_row(flows: &[&FlowSummary]) -> [String; 9] {
+    let sum = |of: &dyn Fn(&FlowSummary) -> f64| flows.iter().map(|flow| of(flow)).sum::<f64>();
+    let share =
+        |part: f64, whole: f64| if whole > 0.0 { percent(part / whole) } else { String::new() };
+    let end =
+        |of: fn(&FlowSummary) -> &String| match flows.iter().all(|flow| of(flow) == of(flows[0])) {
+            true => of(flows[0]).clone(),
+            false => format!(
+                "{} nodes",
+                flows.iter().map(|flow| of(flow)).collect::<std::collections::BTreeSet<_>>().len()
+            ),
+        };
+    let (sent, delivered) = (sum(&|flow| flow.sent as f64), sum(&|flow| flow.delivered as f64));
+    let delay = sum(&|flow| flow.delay_ms.mean.unwrap_or(0.0) * flow.delivered as f64) / delivered;
+    let goodput = match sum(&|flow| flow.goodput_bps) {
+        rate @ ..1e6 => format!("{} kb/s", figure(rate / 1e3)),
+        rate => format!("{} Mb/s", figure(rate / 1e6)),
+    };
+    let causes =
+        flows[0].dropped.keys().map(|cause| (cause, sum(&|flow| flow.dropped[cause] as f64)));
+    let dropped: Vec<_> = causes
+        .filter(|cause| cause.1 > 0.0)
+        .map(|(cause, count)| format!("{count} {}", cause.replace('_', " ")))
+        .collect();
+    [
+        flows[0].name.clone(),
+        end(|flow| &flow.from),
+        end(|flow| &flow.to),
+        sent.to_string(),
+        share(delivered, sent),
+        goodput,
+        if delivered > 0.0 { format!("{} ms", figure(delay)) } else { String::new() },
+        share(
+            sum(&|flow| flow.pictures.map_or(0.0, |p| p.whole as f64)),
+            sum(&|flow| flow.pictures.map_or(0.0, |p| p.sent as f64)),
+        ),
+        dropped.join(", "),
+    ]
+}
+
+fn times(times: Milliseconds) -> Option<String> {
+    Some(format!(
+        "mean {} ms, 99 % within {} ms, longest {} ms",
+        figure(times.mean?),
+        figure(times.p99?),
+        figure(times.max?)
+    ))
+}
+
+/// Rounded down, so that only all is 100 %.
+fn percent(share: f64) -> String {
+    format!("{:.2} %", (share * 1e4 + 1e-9).floor() / 100.0)
+}
+
+/// Three significant digits, or all those before the point.
+fn figure(value: f64) -> String {
+    let decimals = (2.0 - value.abs().log10().floor()).clamp(0.0, 12.0) as usize;
+    let text = format!("{value:.decimals$}");
+    if decimals > 0 { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn figures_keep_three_digits_and_never_round_to_all_or_nothing() {
+        assert_eq!(
+            [0.0, 0.000_184_44, 9.2038, 100.0, 1234.5678].map(figure),
+            ["0", "0.000184", "9.2", "100", "1235"]
+        );
+        assert_eq!([0.999_999, 1.0, 0.57].map(percent), ["99.99 %", "100.00 %", "57.00 %"]);
+    }
+}

@@ -1,0 +1,29 @@
+//! Finding nodes by name or pattern, and the name that a user most likely meant.
+
+use netsim_core::{NodeId, Topology};
+use wildmatch::WildMatch;
+
+/// The choice that is most like `name`, unless none is like it at all.
+pub(super) fn nearest<'a>(name: &str, choices: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let name: String = name.chars().take(64).flat_map(char::to_lowercase).collect();
+    let likeness = |choice: &str| strsim::jaro_winkler(&name, &choice.to_lowercase());
+    // Of equals, the first wins.
+    let best = choices.map(|choice| (-likeness(choice), choice)).min_by(|a, b| a.0.total_cmp(&b.0));
+    best.filter(|best| -best.0 > 0.6).map(|best| best.1)
+}
+
+/// The nodes that `pattern` names, at least one. `*` stands for any text.
+pub(crate) fn matching_nodes(topology: &Topology, pattern: &str) -> Result<Vec<NodeId>, String> {
+    if let Some(node) = topology.node(pattern) {
+        return Ok(vec![node]);
+    }
+    let matcher = WildMatch::new(pattern);
+    let nodes: Vec<_> =
+        topology.nodes().filter(|(_, name)| matcher.matches(name)).map(|(node, _)| node).collect();
+    if nodes.is_empty() {
+        let near = nearest(pattern, topology.nodes().map(|(_, name)| name));
+        let hint = near.map_or(String::new(), |near| format!(". Did you mean `{near}`?"));
+        return Err(format!("no node matches `{pattern}`{hint}"));
+    }
+    Ok(nodes)
+}

@@ -1,0 +1,135 @@
+//! The text of a scenario and its overrides, and the way back from a key to its line.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use netsim_core::Invalid;
+use serde::de::DeserializeOwned;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue, Deserializer};
+
+use super::{messages, overrides};
+use crate::Error;
+use crate::error::Place;
+
+/// Offsets past the end of the text stand for the overrides, one each.
+pub(super) struct Source {
+    path: Option<PathBuf>,
+    text: String,
+    overrides: Vec<String>,
+    /// The span of the value of each dotted key, such as `train.0.speed`.
+    spans: BTreeMap<String, Range<usize>>,
+}
+
+/// A fault in a setting, or in a file that a setting names.
+pub(super) enum Fault {
+    Setting(Invalid),
+    Located(Error),
+}
+
+impl From<Invalid> for Fault {
+    fn from(invalid: Invalid) -> Self {
+        Self::Setting(invalid)
+    }
+}
+
+impl Fault {
+    pub fn locate(self, source: &Source) -> Error {
+        match self {
+            Self::Setting(invalid) => source.blame(&invalid),
+            Self::Located(error) => error,
+        }
+    }
+}
+
+impl Source {
+    pub fn new(path: Option<&Path>, text: String, overrides: &[impl AsRef<str>]) -> Self {
+        let overrides = overrides.iter().map(|setting| setting.as_ref().into()).collect();
+        Self { path: path.map(Path::to_owned), text, overrides, spans: BTreeMap::new() }
+    }
+
+    /// Parses the text, applies the overrides in order, and reads the result as a `T`.
+    pub fn deserialize<T: DeserializeOwned>(&mut self) -> Result<T, Error> {
+        let mut root =
+            DeTable::parse(&self.text).map_err(|error| self.explain(&error, &self.spans))?;
+        for (index, setting) in self.overrides.iter().enumerate() {
+            let offset = self.text.len() + 1 + index;
+            overrides::apply(root.get_mut(), setting, offset..offset)
+                .map_err(|cause| self.place(offset).blame(cause))?;
+        }
+        let mut spans = BTreeMap::new();
+        for (key, value) in root.get_ref() {
+            note_spans(key.get_ref().to_string(), value, &mut spans);
+        }
+        let document =
+            T::deserialize(Deserializer::from(root)).map_err(|error| self.explain(&error, &spans));
+        self.spans = spans;
+        document
+    }
+
+    fn explain(&self, error: &toml::de::Error, spans: &BTreeMap<String, Range<usize>>) -> Error {
+        let cause = messages::reword(error.message());
+        let Some(span) = error.span() else { return self.whole().blame(cause) };
+        let key = spans.iter().find(|(_, known)| **known == span && span.start <= self.text.len());
+        self.place(span.start)
+            .blame(key.map_or(cause.clone(), |(key, _)| format!("{key}: {cause}")))
+    }
+
+    fn name(&self) -> String {
+        self.path.as_ref().map_or("scenario".into(), |path| path.display().to_string())
+    }
+
+    fn whole(&self) -> Place {
+        Place::Named(self.name())
+    }
+
+    fn place(&self, offset: usize) -> Place {
+        match offset.checked_sub(self.text.len() + 1) {
+            Some(index) => Place::Named(format!("--set {}", self.overrides[index])),
+            None => {
+                let breaks = self.text.as_bytes()[..offset].iter().filter(|&&byte| byte == b'\n');
+                Place::line(self.name(), &self.text, breaks.count() + 1)
+            }
+        }
+    }
+
+    /// Points at the setting or, if it was left to its default, at the nearest table around it.
+    pub fn blame(&self, invalid: &Invalid) -> Error {
+        let mut keys =
+            std::iter::successors(Some(invalid.key.as_str()), |key| Some(key.rsplit_once('.')?.0));
+        let span = keys.find_map(|key| self.spans.get(key));
+        span.map_or(self.whole(), |span| self.place(span.start)).blame(invalid)
+    }
+
+    /// The file that the setting `key` names: relative to the scenario or, failing that, for an
+    /// override, to the working folder.
+    pub fn resolve(&self, key: &str, file: &Path) -> PathBuf {
+        let beside =
+            self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).join(file);
+        let overridden = self.spans.get(key).is_some_and(|span| span.start > self.text.len());
+        if overridden && !beside.exists() { file.to_owned() } else { beside }
+    }
+}
+
+fn note_spans(
+    key: String,
+    value: &Spanned<DeValue<'_>>,
+    spans: &mut BTreeMap<String, Range<usize>>,
+) {
+    match value.get_ref() {
+        DeValue::Table(table) => {
+            table.iter().for_each(|(name, inner)| {
+                note_spans(format!("{key}.{}", name.get_ref()), inner, spans)
+            });
+        }
+        DeValue::Array(items) => {
+            items
+                .iter()
+                .enumerate()
+                .for_each(|(index, inner)| note_spans(format!("{key}.{index}"), inner, spans));
+        }
+        _ => {}
+    }
+    spans.insert(key, value.span());
+}

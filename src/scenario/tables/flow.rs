@@ -1,0 +1,183 @@
+//! `[[flow]]`.
+
+use std::collections::BTreeSet;
+
+use netsim_cbtc::video::{Mpeg, Timing};
+use netsim_core::ip::IpVersion;
+use netsim_core::traffic::{Activity, Pace, Source};
+use netsim_core::units::{BitRate, Bytes, Spread, Time, mbps};
+use netsim_core::{Class, Flow, Invalid, NodeId, WorldBuilder};
+use serde::{Deserialize, Serialize};
+
+use super::{check_name, nodes, refuse};
+
+const MOST_FLOWS: usize = 20_000;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Kind {
+    #[default]
+    Constant,
+    Poisson,
+    Saturated,
+    Mpeg,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(in crate::scenario) struct FlowTable {
+    name: Option<String>,
+    kind: Kind,
+    from: Option<String>,
+    to: Option<String>,
+    class: Option<Class>,
+    ip: IpVersion,
+    start: Option<Spread<Time>>,
+    stop: Option<Time>,
+    random_phase: Option<bool>,
+    payload: Option<Bytes>,
+    rate: Option<BitRate>,
+    gop_length: Option<u32>,
+    frame_rate: Option<f64>,
+    i_frame: Option<Bytes>,
+    average_rate: Option<BitRate>,
+    peak_rate: Option<BitRate>,
+    timing: Option<Timing>,
+}
+
+enum Generator {
+    Plain(Source),
+    Video(Mpeg),
+}
+
+/// A flow with its defaults settled. Its ends may still be patterns.
+pub(in crate::scenario) struct FlowPlan {
+    pub name: String,
+    from: String,
+    to: String,
+    class: Class,
+    ip: IpVersion,
+    generator: Generator,
+}
+
+impl FlowTable {
+    pub fn plan(&mut self, index: usize) -> Result<FlowPlan, Invalid> {
+        let name = self.name.get_or_insert_with(|| format!("flow{}", index + 1)).clone();
+        check_name(&name)?;
+        let from = self.from.get_or_insert_with(|| "train*.blue".into()).clone();
+        let to = self.to.get_or_insert_with(|| "zc".into()).clone();
+
+        let mut activity = Activity::default();
+        (activity.start, activity.stop) = (*self.start.get_or_insert(activity.start), self.stop);
+        if matches!(self.kind, Kind::Constant | Kind::Mpeg) {
+            // The flows that a pattern makes are independent devices, which would not send in step.
+            activity.random_phase =
+                *self.random_phase.get_or_insert(from.contains('*') || to.contains('*'));
+        } else {
+            refuse("a flow that has no cycle", &[("random_phase", self.random_phase.is_some())])?;
+        }
+        let (generator, class) = match self.kind {
+            Kind::Mpeg => (Generator::Video(self.camera(activity)?), Class::Video),
+            _ => (Generator::Plain(self.source(activity)?), Class::BestEffort),
+        };
+        Ok(FlowPlan {
+            name,
+            from,
+            to,
+            class: *self.class.get_or_insert(class),
+            ip: self.ip,
+            generator,
+        })
+    }
+
+    fn camera(&mut self, activity: Activity) -> Result<Mpeg, Invalid> {
+        refuse("an MPEG flow, which has average_rate", &[("rate", self.rate.is_some())])?;
+        let mut camera = Mpeg::default();
+        camera.gop_length = *self.gop_length.get_or_insert(camera.gop_length);
+        camera.frame_rate = *self.frame_rate.get_or_insert(camera.frame_rate);
+        camera.i_frame = *self.i_frame.get_or_insert(camera.i_frame);
+        camera.average_rate = *self.average_rate.get_or_insert(camera.average_rate);
+        camera.peak_rate = *self.peak_rate.get_or_insert(camera.peak_rate);
+        camera.payload = *self.payload.get_or_insert(camera.payload);
+        camera.timing = *self.timing.get_or_insert(camera.timing);
+        camera.activity = activity;
+        Ok(camera)
+    }
+
+    fn source(&mut self, activity: Activity) -> Result<Source, Invalid> {
+        refuse(
+            "a flow that is not MPEG",
+            &[
+                ("gop_length", self.gop_length.is_some()),
+                ("frame_rate", self.frame_rate.is_some()),
+                ("i_frame", self.i_frame.is_some()),
+                ("average_rate", self.average_rate.is_some()),
+                ("peak_rate", self.peak_rate.is_some()),
+                ("timing", self.timing.is_some()),
+            ],
+        )?;
+        let pace = match self.kind {
+            Kind::Saturated => refuse("a saturated flow", &[("rate", self.rate.is_some())])
+                .map(|()| Pace::Saturated)?,
+            Kind::Poisson => Pace::Poisson(*self.rate.get_or_insert(mbps(1.0))),
+            _ => Pace::Constant(*self.rate.get_or_insert(mbps(1.0))),
+        };
+        // What fills an Ethernet frame.
+        let mut source =
+            Source::new(pace, *self.payload.get_or_insert(Bytes(1500 - self.ip.headers().0)));
+        source.activity = activity;
+        Ok(source)
+    }
+}
+
+impl FlowPlan {
+    pub fn start(&self) -> Time {
+        match &self.generator {
+            Generator::Plain(source) => source.activity.start.low,
+            Generator::Video(camera) => camera.activity.start.low,
+        }
+    }
+
+    /// The mean rate that it offers, with its key, unless it is saturated.
+    pub fn rate(&self) -> Option<(&'static str, BitRate)> {
+        match &self.generator {
+            Generator::Plain(Source {
+                pace: Pace::Constant(rate) | Pace::Poisson(rate), ..
+            }) => Some(("rate", *rate)),
+            Generator::Plain(_) => None,
+            Generator::Video(camera) => Some(("average_rate", camera.average_rate)),
+        }
+    }
+
+    /// Adds a flow for each pair of nodes that its ends match. `added` holds all flows so far.
+    pub fn add_to<'a>(
+        &'a self,
+        net: &mut WorldBuilder,
+        added: &mut BTreeSet<(&'a str, NodeId, NodeId)>,
+    ) -> Result<(), Invalid> {
+        let (senders, receivers) =
+            (nodes(net.topology(), "from", &self.from)?, nodes(net.topology(), "to", &self.to)?);
+        let count = senders.len() * receivers.len();
+        Invalid::unless(
+            added.len() + count <= MOST_FLOWS,
+            "from",
+            format_args!("makes more than {MOST_FLOWS} flows in all"),
+        )?;
+        let pairs = senders.iter().flat_map(|&from| receivers.iter().map(move |&to| (from, to)));
+        for (from, to) in pairs.filter(|(from, to)| from != to || count == 1) {
+            // Flows are told apart, and their random streams keyed, by these three.
+            Invalid::unless(
+                added.insert((&self.name, from, to)),
+                "name",
+                "another flow has the same name and the same ends",
+            )?;
+            let flow =
+                net.add_flow(Flow::new(&self.name, from, to).class(self.class).version(self.ip))?;
+            match &self.generator {
+                Generator::Plain(source) => source.install(net, flow)?,
+                Generator::Video(camera) => camera.install(net, flow)?,
+            }
+        }
+        Ok(())
+    }
+}

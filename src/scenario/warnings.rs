@@ -1,0 +1,263 @@
+//! Settings that are allowed, but cannot do what the user most likely wants.
+
+use netsim_cbtc::{AtEnd, Layout, Line, Simulation};
+use netsim_core::propagation::Path;
+use netsim_core::units::{Db, Dbm, Metres, OrOff};
+use netsim_core::{Invalid, Position, Reach};
+use netsim_wifi::phy::Band;
+use netsim_wifi::rate::RateAlgorithm;
+use netsim_wifi::roaming::ScanMode;
+
+use super::plan::Plan;
+use super::tables::{Document, RadioRole};
+
+/// Light covers this, there and back, in the 9 µs slot that the ACK timeout allows for it.
+const ACK_RANGE: Metres = Metres(1350.0);
+
+#[derive(Default)]
+struct Doubts(Vec<Invalid>);
+
+impl Doubts {
+    fn when(&mut self, holds: bool, key: &str, reason: impl std::fmt::Display) {
+        self.0.extend(Invalid::unless(!holds, key, reason).err());
+    }
+}
+
+pub(super) fn find(document: &Document, plan: &Plan, trial: &Simulation) -> Vec<Invalid> {
+    let mut doubts = Doubts::default();
+    radio(plan, &mut doubts);
+    handover(plan, &mut doubts);
+    if let (Some(line), Some(layout)) = (&plan.line, trial.layout()) {
+        train_control(line, layout, &mut doubts);
+        roaming_on_line(plan, line, layout, &mut doubts);
+        coverage(plan, line, layout, &mut doubts);
+    }
+    stations(plan, &mut doubts);
+    traffic(document, plan, trial, &mut doubts);
+    doubts.0
+}
+
+fn radio(plan: &Plan, doubts: &mut Doubts) {
+    let radio = &plan.wifi.radio;
+    let noise = radio.noise_floor();
+    doubts.when(
+        radio.busy_threshold < noise,
+        "radio.busy_threshold",
+        format_args!(
+            "is under the noise floor of {:.1} dBm: a real radio would find the medium always busy",
+            noise.0
+        ),
+    );
+    for (name, threshold) in
+        [("lock_threshold", radio.lock_threshold), ("busy_threshold", radio.busy_threshold)]
+    {
+        doubts.when(
+            radio.ignore_below > threshold,
+            "radio.ignore_below",
+            format_args!(
+                "is above {name} ({threshold}), so signals that should count are left out"
+            ),
+        );
+    }
+    doubts.when(
+        radio.sensitivity.values().any(|&level| level < radio.lock_threshold),
+        "radio.sensitivity",
+        format_args!(
+            "has levels under lock_threshold ({}), at which no frame is received",
+            radio.lock_threshold
+        ),
+    );
+    doubts.when(
+        radio.data_rate.is_some() && radio.rate_control != RateAlgorithm::Constant,
+        "radio.data_rate",
+        "is not used, because rate_control chooses the rate",
+    );
+}
+
+fn handover(plan: &Plan, doubts: &mut Doubts) {
+    let (radio, handover) = (&plan.wifi.radio, &plan.wifi.handover);
+    doubts.when(
+        handover.scan == ScanMode::Passive
+            && handover.longest_dwell(radio.beacon_interval) < radio.beacon_interval,
+        "handover.max_dwell",
+        format_args!(
+            "is shorter than the beacon interval ({}), so a passive scan misses access points",
+            radio.beacon_interval
+        ),
+    );
+    let Some(threshold) = handover.threshold.on() else { return };
+    doubts.when(
+        threshold <= radio.lock_threshold,
+        "handover.threshold",
+        format_args!(
+            "is not above lock_threshold ({}): no beacon that weak is ever received",
+            radio.lock_threshold
+        ),
+    );
+    let needed = level_for_data(plan);
+    doubts.when(
+        plan.line.is_some() && threshold > radio.lock_threshold && threshold < needed,
+        "handover.threshold",
+        format_args!("is under the {:.1} dBm that the data rate needs, so frames are lost before each handover", needed.0),
+    );
+}
+
+/// The level at which data gets through with few errors.
+fn level_for_data(plan: &Plan) -> Dbm {
+    let radio = &plan.wifi.radio;
+    let constant = radio.rate_control == RateAlgorithm::Constant;
+    let rate = if constant { plan.phy.data_rate() } else { netsim_wifi::phy::Rate::SLOWEST };
+    radio.noise_floor() + plan.phy.required_snr(rate)
+}
+
+fn train_control(line: &Line, layout: &Layout, doubts: &mut Doubts) {
+    let least = line.protocol.least_safe_validity(layout.trains as u16);
+    doubts.when(
+        line.protocol.validity < least,
+        "cbtc.validity",
+        format_args!("is shorter than the longest round trip with its processing, {least}: trains will brake with no message lost"),
+    );
+}
+
+fn roaming_on_line(plan: &Plan, line: &Line, layout: &Layout, doubts: &mut Doubts) {
+    let handover = &plan.wifi.handover;
+    let moves = line.trains.iter().any(|train| train.speed.high.0 > 0.0) && layout.sites.len() > 1;
+    doubts.when(
+        moves
+            && handover.threshold == OrOff::Off
+            && handover.missed_beacons == OrOff::Off
+            && handover.lost_frame_limit() == OrOff::Off,
+        "handover",
+        "every trigger is off, so a moving train never changes access point",
+    );
+    let plans =
+        line.trackside.channels.iter().flatten().map(Vec::len).filter(|&channels| channels > 1);
+    doubts.when(
+        moves && handover.neighbours == 0 && plans.clone().next().is_some(),
+        "handover.neighbours",
+        "with 0, a modem finds the next site only after it has lost its own",
+    );
+    let sites = layout.sites.len();
+    if let Some(channels) =
+        plans.into_iter().find(|&channels| sites > channels && !sites.is_multiple_of(channels))
+    {
+        doubts.when(
+            layout.endless,
+            "trackside",
+            format_args!("{sites} sites are no multiple of {channels} channels, so the reuse plan breaks where the endless track joins up"),
+        );
+    }
+    for (index, train) in line.trains.iter().enumerate() {
+        doubts.when(
+            layout.endless && train.at_end != AtEnd::Wrap,
+            &format!("train.{index}.at_end"),
+            "another train wraps, so the track is endless, and at its end this train hears the sites at its start",
+        );
+    }
+}
+
+/// Looks at the place farthest from any site, with the antennas at their best.
+fn coverage(plan: &Plan, line: &Line, layout: &Layout, doubts: &mut Doubts) {
+    let (first, last) = (layout.sites[0], layout.sites[layout.sites.len() - 1]);
+    let ends = if layout.endless {
+        (layout.length - last + first).0 / 2.0
+    } else {
+        first.0.max((layout.length - last).0)
+    };
+    let farthest =
+        layout.sites.windows(2).map(|pair| (pair[1] - pair[0]).0 / 2.0).fold(ends, f64::max);
+    let (radio, site) = (&plan.wifi.radio, &line.trackside);
+    let level = |train: &netsim_cbtc::Train| {
+        let ends = [
+            Position::new(0.0, site.offset.0, site.height.0),
+            Position::new(farthest, 0.0, train.antenna_height.0),
+        ];
+        let loss = plan.wifi.propagation.loss(&Path::new(
+            ends[0],
+            ends[1],
+            Band::frequency(layout.channels[0][0]),
+        ));
+        let power = [&site.fitting, &train.fitting]
+            .map(|fitting| fitting.tx_power.unwrap_or(radio.tx_power).0);
+        let gains = site.fitting.antenna.peak_bound().0 + train.fitting.antenna.peak_bound().0;
+        Dbm(power[0].min(power[1])) + Db(gains) - loss
+    };
+    let moving = line.trains.iter().filter(|train| train.speed.high.0 > 0.0);
+    let Some(weakest) = moving.map(level).min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+    let needed = level_for_data(plan).0.max(radio.lock_threshold.0);
+    doubts.when(
+        weakest.0 < needed,
+        "trackside.spacing",
+        format_args!("{farthest:.0} m from the nearest site the level is at best {:.1} dBm, but the link needs {needed:.1} dBm", weakest.0),
+    );
+    doubts.when(
+        farthest > ACK_RANGE.0,
+        "trackside.spacing",
+        format_args!("trains get {farthest:.0} m from the nearest site, but beyond {ACK_RANGE} an ACK comes too late"),
+    );
+}
+
+fn stations(plan: &Plan, doubts: &mut Doubts) {
+    let radios = || {
+        plan.nodes
+            .iter()
+            .enumerate()
+            .filter_map(|(index, node)| Some((index, node.radio.as_ref()?)))
+    };
+    for (index, station) in radios().filter(|(_, radio)| radio.role == RadioRole::Station) {
+        let of_line = plan.line.is_some() && ["blue", "red"].contains(&station.ssid.as_str());
+        let served = radios().any(|(_, ap)| {
+            ap.role == RadioRole::Ap
+                && ap.ssid == station.ssid
+                && station.channels.contains(&ap.channels[0])
+        });
+        doubts.when(
+            !of_line && !served,
+            &format!("node.{index}.wifi"),
+            format_args!(
+                "no access point has the SSID {:?} on this station's channels",
+                station.ssid
+            ),
+        );
+    }
+}
+
+fn traffic(document: &Document, plan: &Plan, trial: &Simulation, doubts: &mut Doubts) {
+    let topology = trial.world().topology();
+    let is_station = |node| {
+        topology
+            .devices_of(node)
+            .iter()
+            .any(|&device| topology.device(device).reach == Reach::Roaming)
+    };
+    let flows = trial.world().flows();
+    let air_rate = (plan.wifi.radio.rate_control == RateAlgorithm::Constant)
+        .then(|| plan.phy.bit_rate(plan.phy.data_rate()));
+    for (index, flow) in plan.flows.iter().enumerate() {
+        doubts.when(
+            flow.start() >= document.duration,
+            &format!("flow.{index}.start"),
+            "is not before the end of the run",
+        );
+        if let (Some((key, rate)), Some(air_rate)) = (flow.rate(), air_rate) {
+            let by_radio = || {
+                flows.iter().any(|made| {
+                    made.flow.name == flow.name
+                        && (is_station(made.flow.from) || is_station(made.flow.to))
+                })
+            };
+            doubts.when(
+                rate >= air_rate && by_radio(),
+                &format!("flow.{index}.{key}"),
+                format_args!("is more than the radio can carry at {air_rate}"),
+            );
+        }
+    }
+    for (index, fault) in document.fault.iter().enumerate() {
+        doubts.when(
+            fault.at >= document.duration,
+            &format!("fault.{index}.at"),
+            "is not before the end of the run",
+        );
+    }
+}
