@@ -109,7 +109,7 @@ impl Air {
 
     /// Brings one radio up to now, lets `act` work on it, and sees through all that follows.
     #[inline]
-    fn serve(
+    pub(crate) fn serve(
         &mut self,
         port: Port,
         cx: &mut Context<'_>,

@@ -146,6 +146,13 @@ impl AirBuilder {
 
     /// Installs the air in the world. The shape of space must have been set.
     pub fn install(self, net: &mut WorldBuilder) -> Result<ChannelId, Invalid> {
+        let id = self.id;
+        let air = self.finish(net)?;
+        net.install_channel(id, air);
+        Ok(id)
+    }
+
+    pub(crate) fn finish(self, net: &WorldBuilder) -> Result<Air, Invalid> {
         let band = self.band().unwrap_or(Band::High);
         let Wifi { radio, handover, propagation, rate_control, roaming_policy, shortcuts } =
             self.wifi;
@@ -181,7 +188,6 @@ impl AirBuilder {
         };
         let units = setup.installations.iter().map(unit).collect();
         let medium = Medium::new(&setup, net);
-        net.install_channel(self.id, Air::new(setup, units, medium));
-        Ok(self.id)
+        Ok(Air::new(setup, units, medium))
     }
 }

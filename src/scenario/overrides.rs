@@ -105,7 +105,7 @@ fn set_in_list<'i>(
 ) -> Result<(), String> {
     let count = items.len();
     match path[0].parse::<usize>() {
-        Ok(index) => match items.iter_mut().nth(index) {
+        Ok(index) => match items.get_mut(index) {
             Some(item) => set(item, name, &path[1..], value),
             None => Err(format!(
                 "there is no {name}.{index}: the scenario has {count}, numbered from 0"

@@ -4,6 +4,8 @@
 mod queue;
 mod queueing;
 mod receiving;
+#[cfg(test)]
+mod retune_test;
 mod sending;
 mod tuning;
 
@@ -38,7 +40,7 @@ pub(crate) enum Notice {
         body: Management,
         acknowledged: bool,
     },
-    /// A data frame was acknowledged, or given up.
+    /// A station's data frame was acknowledged, or as many attempts failed as one frame gets.
     DataConcluded {
         acknowledged: bool,
     },
@@ -75,7 +77,7 @@ struct Exchange {
     to: Port,
     /// None for a management frame.
     rate: Option<Rate>,
-    stage: Stage,
+    awaited: Awaited,
     /// The end of the TXOP.
     burst_until: Time,
     /// The answer must have been reported by then.
@@ -83,10 +85,10 @@ struct Exchange {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Stage {
-    AwaitingCts,
-    AwaitingAck,
-    AwaitingAckAfterCts,
+enum Awaited {
+    Cts,
+    Ack,
+    AckAfterCts,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

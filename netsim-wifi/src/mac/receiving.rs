@@ -3,7 +3,7 @@
 use netsim_core::Packet;
 use netsim_core::units::Time;
 
-use super::{Exchange, Notice, Radio, Stage, Tuner};
+use super::{Awaited, Exchange, Notice, Radio, Tuner};
 use crate::frame::{ANSWER_SIZE, Body, Frame, Transmission};
 use crate::medium::{Custody, Reception};
 use crate::setup::Port;
@@ -21,12 +21,12 @@ impl Radio<'_, '_> {
     fn receive(&mut self, reception: &Reception, sent: &Transmission) {
         let (frame, now) = (&sent.frame, self.now());
         if let Some(exchange) = self.mac.exchange {
-            match (frame.body, exchange.stage) {
-                (Body::Cts, Stage::AwaitingCts) => {
-                    let exchange = Exchange { stage: Stage::AwaitingAckAfterCts, ..exchange };
+            match (frame.body, exchange.awaited) {
+                (Body::Cts, Awaited::Cts) => {
+                    let exchange = Exchange { awaited: Awaited::AckAfterCts, ..exchange };
                     return self.send_frame(exchange, now + self.setup.phy.timing.sifs);
                 }
-                (Body::Ack { sinr }, Stage::AwaitingAck | Stage::AwaitingAckAfterCts) => {
+                (Body::Ack { sinr }, Awaited::Ack | Awaited::AckAfterCts) => {
                     return self.conclude(exchange, Some(sinr));
                 }
                 // Any other frame in place of the answer is a failure (10.3.2.11).

@@ -4,7 +4,7 @@ use netsim_core::units::Time;
 use netsim_core::{Class, DropCause};
 
 use super::queue::Lane;
-use super::{Exchange, Notice, Radio, Stage, Tuner, advance};
+use super::{Awaited, Exchange, Notice, Radio, Tuner, advance};
 use crate::alarm::Wake;
 use crate::frame::{ANSWER_SIZE, Body, Frame};
 use crate::medium::Custody;
@@ -90,7 +90,7 @@ impl Radio<'_, '_> {
             let duration = sifs * 2 + cts + self.time_for(&exchange, 0).unwrap_or_default();
             let rts = Frame::control(self.port, exchange.to, duration, Body::Rts);
             let (end, _) = self.medium.transmit(rts, ModeId::BASE, now, self.setup, self.cx);
-            self.await_answer(Exchange { stage: Stage::AwaitingCts, ..exchange }, end);
+            self.await_answer(Exchange { awaited: Awaited::Cts, ..exchange }, end);
         } else {
             self.send_frame(exchange, now);
         }
@@ -114,7 +114,7 @@ impl Radio<'_, '_> {
                 stream: self.cx.stream(stream),
             })
         });
-        Exchange { lane, to, rate, stage: Stage::AwaitingAck, burst_until, timeout: now }
+        Exchange { lane, to, rate, awaited: Awaited::Ack, burst_until, timeout: now }
     }
 
     #[inline]
@@ -213,20 +213,21 @@ impl Radio<'_, '_> {
         let (lane, now) = (exchange.lane, self.now());
         self.close(&exchange);
         if let (Some(rate), Some(peer)) = (exchange.rate, self.mac.peer(exchange.to))
-            && exchange.stage != Stage::AwaitingCts
+            && exchange.awaited != Awaited::Cts
         {
             peer.rate_control.report(Outcome::new(rate, sinr));
         }
         if sinr.is_some() {
             // An ACK with the packet still here means that the receiver did not know the sender.
             self.finish_with_head(lane, true, DropCause::NotAssociated);
+            self.tell_station(lane, true);
             if self.continue_burst(&exchange) {
                 return;
             }
             self.start_over(lane.category());
         } else {
             let head = self.mac.queues.head(lane);
-            if exchange.stage == Stage::AwaitingAckAfterCts {
+            if exchange.awaited == Awaited::AckAfterCts {
                 (head.failures, head.long_failures) = (0, head.long_failures + 1);
             } else {
                 head.failures += 1;
@@ -271,6 +272,9 @@ impl Radio<'_, '_> {
         let window = &mut self.mac.windows[category as usize];
         window.failures += 1;
         if spent || window.failures >= limit {
+            // On a failing link under load every frame expires before its last attempt, so this
+            // count, not the frame's, is what the roaming policy must hear of.
+            self.tell_station(lane, false);
             return self.start_over(category);
         }
         window.size = (2 * window.size + 1).min(self.setup.access.of(category).cw_max);
@@ -280,16 +284,17 @@ impl Radio<'_, '_> {
     #[inline]
     fn finish_with_head(&mut self, lane: Lane, acknowledged: bool, cause: DropCause) {
         let Some(frame) = self.mac.queues.remove(lane, 0) else { return };
-        match frame.body {
-            Body::Management(body) => {
-                self.notices.push_back(Notice::Concluded { body, acknowledged })
-            }
-            _ if frame.to.is_none() => {
-                self.notices.push_back(Notice::DataConcluded { acknowledged })
-            }
-            _ => {}
+        if let Body::Management(body) = frame.body {
+            self.notices.push_back(Notice::Concluded { body, acknowledged });
         }
         frame.retire(cause, self.cx);
+    }
+
+    #[inline]
+    fn tell_station(&mut self, lane: Lane, acknowledged: bool) {
+        if lane != Lane::Management && !self.installation().is_access_point {
+            self.notices.push_back(Notice::DataConcluded { acknowledged });
+        }
     }
 
     #[inline]

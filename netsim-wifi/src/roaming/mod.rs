@@ -49,7 +49,8 @@ pub trait RoamingPolicy: DynClone + Send + Sync {
         false
     }
 
-    /// A data frame was acknowledged, or given up. Says whether to scan now.
+    /// A data frame was acknowledged, or `retry_limit` attempts in a row failed. Says whether to
+    /// scan now.
     fn on_frame(&mut self, now: Time, acknowledged: bool) -> bool {
         false
     }

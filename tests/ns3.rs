@@ -1,0 +1,355 @@
+//! Agreement with ns-3 3.37, whose results are in `tests/reference`.
+//!
+//! With `--nocapture`, each test prints its table of `docs/validation.md`.
+
+mod support;
+
+use std::collections::BTreeMap;
+use std::f64::consts::TAU;
+
+use netsim_core::Position;
+use netsim_core::propagation::{Friis, LogDistance, Path, Propagation, TwoRay};
+use netsim_core::units::{Bytes, Db, Hertz, Metres, mbps, micros};
+use netsim_wifi::RadioSettings;
+use netsim_wifi::phy::{Band, Phy, Standard};
+use support::{Row, Run, example, number, project, radio_node, read_csv, scenario};
+
+fn reference(name: &str) -> Vec<Row> {
+    read_csv(project(&format!("tests/reference/{name}.csv")))
+}
+
+/// A Markdown table that fails the test, once printed, if any row has missed its tolerance.
+struct Comparison {
+    text: String,
+    misses: usize,
+}
+
+impl Comparison {
+    fn new(columns: &str) -> Self {
+        Self {
+            text: format!("\n| {columns} |\n|{}\n", "---|".repeat(columns.split('|').count())),
+            misses: 0,
+        }
+    }
+
+    fn row(&mut self, cells: String, agrees: bool) {
+        self.text += &format!("| {cells} |{}\n", if agrees { "" } else { " MISSED" });
+        self.misses += usize::from(!agrees);
+    }
+
+    fn finish(self, rows: usize) {
+        println!("{}", self.text);
+        assert_eq!((self.text.lines().count() - 3, self.misses), (rows, 0));
+    }
+}
+
+/// `ours (ns-3, difference)`, and whether the difference is within `tolerance` per cent.
+fn versus(ours: f64, theirs: f64, decimals: usize, tolerance: f64) -> (String, bool) {
+    let difference = 100.0 * (ours / theirs - 1.0);
+    (
+        format!("{ours:.decimals$} / {theirs:.decimals$} ({difference:+.1} %)"),
+        difference.abs() <= tolerance,
+    )
+}
+
+fn joined(cells: impl IntoIterator<Item = (String, bool)>) -> (String, bool) {
+    let (texts, verdicts): (Vec<_>, Vec<_>) = cells.into_iter().unzip();
+    (texts.join(" | "), verdicts.into_iter().all(|agrees| agrees))
+}
+
+/// The rows that share the values of `columns`, in the order of the file.
+fn grouped<'a>(rows: &'a [Row], columns: &[&str]) -> Vec<Vec<&'a Row>> {
+    let mut groups: Vec<Vec<&Row>> = Vec::new();
+    for row in rows {
+        match groups
+            .iter_mut()
+            .find(|group| columns.iter().all(|&column| group[0][column] == row[column]))
+        {
+            Some(group) => group.push(row),
+            None => groups.push(vec![row]),
+        }
+    }
+    groups
+}
+
+fn phy(standard: Standard, band: Band, short_guard: bool, rate: f64) -> Phy {
+    let mut radio = RadioSettings::default();
+    (radio.standard, radio.short_guard, radio.data_rate) =
+        (standard, short_guard, Some(mbps(rate)));
+    Phy::new(&radio, band).unwrap()
+}
+
+#[test]
+fn airtime_is_the_standards() {
+    let (rows, mut table) = (
+        reference("airtime"),
+        Comparison::new("PHY | Rows | Equal to the standard | Equal to ns-3"),
+    );
+    for group in grouped(&rows, &["standard", "band_ghz", "guard_ns"]) {
+        let equal = |column| {
+            let agrees = |row: &&&Row| {
+                let standard = [Standard::A, Standard::G, Standard::P, Standard::N]
+                    ["agpn".find(&row["standard"]).unwrap()];
+                let band = if row["band_ghz"] == "5" { Band::High } else { Band::Low };
+                let phy = phy(standard, band, row["guard_ns"] == "400", number(row, "rate_mbps"));
+                phy.airtime(phy.data_rate(), Bytes(number(row, "psdu_bytes") as u32))
+                    == micros(number(row, column))
+            };
+            group.iter().filter(agrees).count()
+        };
+        let name = format!(
+            "802.11{}, {} GHz, {} ns guard",
+            group[0]["standard"], group[0]["band_ghz"], group[0]["guard_ns"]
+        );
+        table.row(
+            format!("{name} | {} | {} | {}", group.len(), equal("standard_us"), equal("ns3_us")),
+            equal("standard_us") == group.len(),
+        );
+    }
+    table.finish(7);
+}
+
+fn loss_model(row: &Row) -> Box<dyn Propagation> {
+    let metres = |column| Metres(number(row, column));
+    let one_slope = || {
+        LogDistance::new(number(row, "exponent0"), metres("d0_m"))?
+            .reference_loss(Db(number(row, "loss_at_d0_db")))
+    };
+    let three_slopes = || {
+        one_slope()?
+            .then(metres("d1_m"), number(row, "exponent1"))?
+            .then(metres("d2_m"), number(row, "exponent2"))
+    };
+    match row["model"].as_str() {
+        "friis" => Box::new(Friis),
+        "two_ray_ground" => Box::new(TwoRay),
+        "log_distance" => Box::new(one_slope().unwrap()),
+        _ => Box::new(three_slopes().unwrap()),
+    }
+}
+
+#[test]
+fn path_loss_is_within_a_thousandth_of_a_decibel() {
+    let (rows, mut table) =
+        (reference("loss"), Comparison::new("Model | Rows | Largest difference, dB"));
+    for group in grouped(&rows, &["model"]) {
+        let difference = |row: &&Row| {
+            let height = |column: &str| row[column].parse().unwrap_or(0.0);
+            let ends = [
+                Position::new(0.0, 0.0, height("tx_height_m")),
+                Position::new(number(row, "ground_distance_m"), 0.0, height("rx_height_m")),
+            ];
+            let (model, path) =
+                (loss_model(row), Path::new(ends[0], ends[1], Hertz(number(row, "frequency_hz"))));
+            let loss = model.loss(&path);
+            assert!(
+                model.range(loss, path.frequency).unwrap().0 >= path.length.0 - 1e-6,
+                "{row:?}"
+            );
+            // Below its reference distance, ns-3's three-slope model has no loss at all.
+            let theirs = if number(row, "loss_db") == 0.0 { "loss_at_d0_db" } else { "loss_db" };
+            (loss.0 - number(row, theirs)).abs()
+        };
+        let largest = group.iter().map(difference).fold(0.0, f64::max);
+        table.row(
+            format!("{} | {} | {largest:.1e}", group[0]["model"], group.len()),
+            largest <= 0.001,
+        );
+    }
+    table.finish(4);
+}
+
+#[test]
+fn nist_success_is_within_a_twentieth_of_a_decibel() {
+    let mut rows = reference("success");
+    rows.retain(|row| row["model"] == "nist");
+    let mut table =
+        Comparison::new("Rate, Mb/s | Rows | Largest difference in success | All within 0.05 dB");
+    for group in grouped(&rows, &["rate_mbps"]) {
+        let phy = phy(Standard::A, Band::High, false, number(group[0], "rate_mbps"));
+        let ours = |row: &Row, shift| {
+            phy.success(
+                phy.data_rate(),
+                Bytes(number(row, "psdu_bytes") as u32),
+                Db(number(row, "snr_db") + shift),
+            )
+        };
+        // The reference has nine digits.
+        let between = |row: &&Row| {
+            (ours(row, -0.05) * (1.0 - 1e-9)..=ours(row, 0.05) * (1.0 + 1e-9))
+                .contains(&number(row, "success"))
+        };
+        let largest = group
+            .iter()
+            .map(|row| (ours(row, 0.0) - number(row, "success")).abs())
+            .fold(0.0, f64::max);
+        let agrees = group.iter().all(between);
+        table.row(
+            format!(
+                "{} | {} | {largest:.1e} | {}",
+                group[0]["rate_mbps"],
+                group.len(),
+                if agrees { "yes" } else { "no" }
+            ),
+            agrees,
+        );
+    }
+    table.finish(8);
+}
+
+/// The cell of a row of the `saturation` program, measured for as long as all its runs together.
+fn saturate(row: &Row, classes: &[&str], txop: bool) -> Run {
+    let cell = std::fs::read_to_string(project("examples/cell.toml")).unwrap();
+    let mut text = cell[..cell.find("[[flow]]").unwrap()].to_owned()
+        + &radio_node("ap", [0.0, 0.0], "ap", "cell", "");
+    let (stations, radius) = (number(row, "stations"), number(row, "distance_m"));
+    for i in 0..stations as usize {
+        let angle = TAU * i as f64 / stations;
+        text += &radio_node(
+            &format!("sta{i}"),
+            [radius * angle.cos(), radius * angle.sin()],
+            "station",
+            "cell",
+            "",
+        );
+        let class = classes.get(i).unwrap_or(&"best-effort");
+        text += &format!(
+            "[[flow]]\nname = 'up'\nkind = 'saturated'\nfrom = 'sta{i}'\nto = 'ap'\nstart = '1 s'\nclass = '{class}'\n"
+        );
+    }
+    let settings = [
+        format!("duration={} s", 2.0 + number(row, "duration_s") * number(row, "runs")),
+        format!("flow.payload={} B", row["payload_bytes"]),
+        format!("radio.data_rate={} Mb/s", row["rate_mbps"]),
+        format!("radio.rts_cts={}", row["rts"] == "1"),
+        format!("radio.qos={}", !classes.is_empty()),
+        format!("radio.txop={txop}"),
+        format!(
+            "radio.lock_threshold={} dBm",
+            if row["preamble_detection"] == "1" { -82 } else { -101 }
+        ),
+    ];
+    Run::of(&scenario(&text, &settings.each_ref().map(String::as_str)))
+}
+
+fn goodput_table(name: &str, tolerance: impl Fn(&Row) -> f64, rows: usize) {
+    let (all, mut table) =
+        (reference(name), Comparison::new("Rate, Mb/s | Stations | Basic access | RTS/CTS"));
+    for group in grouped(&all, &["rate_mbps", "stations"]) {
+        let compare = |row: &&Row| {
+            versus(
+                saturate(row, &[], false).goodput("up"),
+                number(row, "goodput_mbps"),
+                2,
+                tolerance(row),
+            )
+        };
+        let (cells, agrees) = joined(group.iter().map(compare));
+        table
+            .row(format!("{} | {} | {cells}", group[0]["rate_mbps"], group[0]["stations"]), agrees);
+    }
+    table.finish(rows);
+}
+
+#[test]
+fn dcf_goodput_is_within_three_per_cent_or_five_in_a_crowd() {
+    goodput_table("dcf", |row| if number(row, "stations") < 20.0 { 3.0 } else { 5.0 }, 18);
+}
+
+#[test]
+fn hidden_stations_are_within_ten_per_cent() {
+    goodput_table("hidden", |_| 10.0, 2);
+}
+
+#[test]
+fn edca_shares_without_txop_are_within_three_points() {
+    let mut table = Comparison::new(
+        "Rate, Mb/s | Payload, B | TXOP | VO, % | VI, % | BE, % | BK, % | Goodput, Mb/s",
+    );
+    for rows in reference("edca").chunks(5) {
+        let txop = rows[0]["txop_limit_us"] != "0";
+        let run = saturate(&rows[0], &["voice", "video", "best-effort", "background"], txop);
+        let share = |(flow, row): (&netsim_core::FlowReport, &Row)| {
+            let (ours, theirs) =
+                (100.0 * flow.goodput.0 / 1e6 / run.goodput("up"), 100.0 * number(row, "share"));
+            // With TXOP limits ns-3 sends CF-End frames, so those rows are only shown.
+            (format!("{ours:.1} / {theirs:.1}"), txop || (ours - theirs).abs() <= 3.0)
+        };
+        let total = versus(run.goodput("up"), number(&rows[4], "goodput_mbps"), 2, 3.0);
+        let (cells, agrees) = joined(
+            run.flows("up").into_iter().zip(rows).map(share).chain([(total.0, txop || total.1)]),
+        );
+        table.row(
+            format!(
+                "{} | {} | {} | {cells}",
+                rows[0]["rate_mbps"],
+                rows[0]["payload_bytes"],
+                if txop { "on" } else { "off" }
+            ),
+            agrees,
+        );
+    }
+    table.finish(7);
+}
+
+#[test]
+fn range_curves_halve_within_two_per_cent() {
+    let (rows, mut table) = (
+        reference("range"),
+        Comparison::new("Rate, Mb/s | Lock threshold | Distance of half goodput, m"),
+    );
+    for group in grouped(&rows, &["rate_mbps", "preamble_detection"]) {
+        let halfway = |goodputs: Vec<f64>| {
+            let half = goodputs[0] / 2.0;
+            let after = goodputs.iter().position(|&goodput| goodput < half).unwrap();
+            let [near, far] = [after - 1, after].map(|i| number(group[i], "distance_m"));
+            near + (far - near) * (goodputs[after - 1] - half)
+                / (goodputs[after - 1] - goodputs[after])
+        };
+        let ours =
+            halfway(group.iter().map(|row| saturate(row, &[], false).goodput("up")).collect());
+        let (cell, agrees) = versus(
+            ours,
+            halfway(group.iter().map(|row| number(row, "goodput_mbps")).collect()),
+            2,
+            2.0,
+        );
+        let lock = if group[0]["preamble_detection"] == "1" { "-82 dBm" } else { "none" };
+        table.row(format!("{} | {lock} | {cell}", group[0]["rate_mbps"]), agrees);
+    }
+    table.finish(4);
+}
+
+#[test]
+fn the_corridor_workloads_are_within_ten_per_cent() {
+    let mut table = Comparison::new(
+        "Workload | Beacons | Data frames | Associations | LOC copies delivered, % | Video delivered, %",
+    );
+    for row in &reference("corridor")[..3] {
+        let run = Run::of(&example(&format!("corridor-{}", row["workload"]), &[]));
+        let counts = [
+            ("beacons", run.summary.frames.beacon),
+            ("data_frames", run.summary.frames.data),
+            ("associations", run.summary.wifi.associations),
+        ];
+        let counts = counts.map(|(column, ours)| versus(ours as f64, number(row, column), 0, 10.0));
+        let mut shares = BTreeMap::from([(
+            "control",
+            (run.delivered_share("loc.blue") + run.delivered_share("loc.red")) / 2.0,
+        )]);
+        shares.extend((row["video"] == "1").then(|| ("video", run.delivered_share("video"))));
+        let delivery = ["control", "video"].map(|kind| match shares.get(kind) {
+            Some(ours) => versus(
+                100.0 * ours,
+                100.0 * number(row, &format!("{kind}_delivered"))
+                    / number(row, &format!("{kind}_sent")),
+                1,
+                10.0,
+            ),
+            None => ("no video".into(), true),
+        });
+        let (cells, agrees) = joined(counts.into_iter().chain(delivery));
+        table.row(format!("{} | {cells}", row["workload"]), agrees);
+    }
+    table.finish(3);
+}

@@ -1,0 +1,148 @@
+//! Runs repeat, clones go on alike, and shortcuts keep to what they promise.
+
+mod support;
+
+use netsim_core::Seed;
+use netsim_core::units::{micros, seconds};
+use support::{
+    Log, Run, assert_packets_add_up, assert_within, example, project, radio_node, scenario,
+};
+
+/// A line on which nearly everything happens.
+const EVENTFUL: [&str; 9] = [
+    "duration=40 s",
+    "track.length=1250 m",
+    "train.1.start=700 m",
+    "trackside.channels=[36, 40]",
+    "radio.rate_control=minstrel",
+    "radio.rts_cts=true",
+    "radio.adjacent_rejection=25 dB",
+    "handover.security=wpa2-psk",
+    "cbtc.message_loss=0.3",
+];
+
+fn eventful(more: &[&str]) -> cbtcsim::Scenario {
+    example("metro", &[&EVENTFUL, more].concat())
+}
+
+const TAPS: [&str; 4] = ["train1.blue", "train2.red", "site2.blue", "zc"];
+
+#[test]
+fn the_same_seed_gives_the_same_bytes_with_capture_on_or_off() {
+    let (first, second) =
+        (Run::capturing(&eventful(&[]), &TAPS), Run::capturing(&eventful(&[]), &TAPS));
+    assert!(first.log.frames.len() > 50_000 && first.log.frames == second.log.frames);
+    let unwatched = Run::of(&eventful(&[]));
+    assert_eq!(format!("{:?}", unwatched.summary), format!("{:?}", first.summary));
+    assert_eq!(unwatched.log.exchanges, first.log.exchanges);
+    assert!(Run::capturing(&eventful(&["seed=2"]), &TAPS).log.frames != first.log.frames);
+}
+
+#[test]
+fn a_clone_goes_on_exactly_like_its_original_until_it_is_reseeded() {
+    let scenario = eventful(&[]);
+    let whole = format!("{:?}", Run::of(&scenario).summary);
+    let mut simulation = scenario.build(scenario.seed()).unwrap();
+    // Each clone replaces its original, at instants that fall inside frames and handovers.
+    for _ in 0..4000 {
+        assert_packets_add_up(&simulation.run_for(micros(7919.0)));
+        simulation = simulation.clone();
+    }
+    let mut reseeded = simulation.clone();
+    reseeded.world_mut().reseed(Seed(2));
+    let finish = |mut copy: netsim_cbtc::Simulation| {
+        let thread = std::thread::spawn(move || copy.run_for(seconds(40.0) - copy.world().now()));
+        format!("{:?}", thread.join().unwrap())
+    };
+    assert_eq!(finish(simulation), whole);
+    assert_ne!(finish(reseeded), whole);
+}
+
+#[test]
+fn an_unrelated_network_changes_no_result_of_the_line() {
+    let line = "duration = '2 min'\n[[train]]\ncount = 2\n[[flow]]\nname = 'cctv'\nkind = 'mpeg'\n";
+    let far = [
+        radio_node("hotspot", [0.0, 50_000.0], "ap", "cafe", "antenna = { gain = '15 dBi' }"),
+        radio_node("phone", [9.0, 50_000.0], "station", "cafe", "")
+            + "velocity = [0.0, 0.1, 0.0]\n",
+        "[[flow]]\nname = 'chat'\nkind = 'poisson'\nfrom = 'phone'\nto = 'hotspot'\n".into(),
+    ];
+    let (alone, together) = (
+        Run::of(&scenario(line, &[])),
+        Run::of(&scenario(
+            &(far.concat() + &line.replace("duration = '2 min'", "")),
+            &["duration=2 min"],
+        )),
+    );
+    assert!(together.delivered_share("chat") > 0.99);
+    assert_eq!(alone.log.exchanges, together.log.exchanges);
+    assert_eq!(format!("{:?}", alone.flows("cctv")), format!("{:?}", together.flows("cctv")));
+}
+
+#[test]
+fn exact_shortcuts_change_no_byte() {
+    let crowd = std::fs::read_to_string(project("examples/cell.toml")).unwrap()
+        + &(3..12)
+            .map(|i| {
+                radio_node(
+                    &format!("sta{i}"),
+                    [f64::from(i) * 9.0 - 55.0, 5.0],
+                    "station",
+                    "cell",
+                    "",
+                )
+            })
+            .collect::<String>();
+    let corridor = |mode| example("corridor-line", &["duration=15 s", mode]);
+    type Variant<'a> = (&'a dyn Fn(&'static str) -> cbtcsim::Scenario, &'a [&'a str]);
+    let variants: [Variant<'_>; 3] = [
+        (&|mode| eventful(&[mode]), &TAPS),
+        (&corridor, &TAPS),
+        (&|mode| scenario(&crowd, &[mode]), &["sta1"]),
+    ];
+    for (scenario, taps) in variants {
+        let [quick, slow] = ["simulation.link_tolerance=0", "simulation.exhaustive=true"]
+            .map(|mode| Run::capturing(&scenario(mode), taps));
+        assert!(quick.log.frames.len() > 5000 && quick.log.frames == slow.log.frames);
+        assert_eq!(format!("{:?}", quick.summary), format!("{:?}", slow.summary));
+    }
+}
+
+#[test]
+fn kept_gains_stay_within_the_link_tolerance() {
+    // A scan reports the level of one frame as the medium had it, and this modem is always scanning.
+    let overrides = [
+        "duration=10 min",
+        "handover.threshold=-30 dBm",
+        "handover.hold_off=0 s",
+        "trackside.channels={ blue = [36], red = [44] }",
+    ];
+    let scenario = example(
+        "corridor-video",
+        &[&overrides[..], &["handover.scan=active", "handover.max_dwell=3 ms"]].concat(),
+    );
+    let (mut simulation, mut log) = (scenario.build(scenario.seed()).unwrap(), Log::default());
+    simulation.world_mut().run_until(scenario.duration(), &mut log);
+    let mut worst = 0.0f64;
+    for (_, scan) in &log.scans {
+        for seen in &scan.found {
+            let distance =
+                (simulation.world().pose(seen.node).position - scan.pose.position).norm();
+            // The train has run on for up to the length of the scan, at 20 m/s.
+            let allowed =
+                30.0 * (1.0 / (1.0 - 0.005 - 20.0 * scan.duration.as_seconds() / distance)).log10();
+            worst = worst
+                .max((seen.level.0 - (34.0 - 46.6777 - 30.0 * distance.log10())).abs() / allowed);
+        }
+    }
+    assert!(log.scans.len() > 5000 && (0.5..=1.01).contains(&worst), "{worst}");
+}
+
+#[test]
+fn the_default_mode_agrees_with_the_exhaustive_one() {
+    let [quick, slow] = ["simulation.exhaustive=false", "simulation.exhaustive=true"]
+        .map(|mode| Run::of(&example("corridor-video", &["duration=10 min", mode])));
+    assert_within(quick.summary.frames.retry as f64, slow.summary.frames.retry as f64, 0.03);
+    assert_within(quick.delivered_share("video"), slow.delivered_share("video"), 0.002);
+    assert_eq!(quick.handovers(), slow.handovers());
+}
