@@ -139,6 +139,12 @@ impl Antenna {
         }
     }
 
+    /// The gain, if it is the same in every direction.
+    #[inline]
+    pub fn constant_gain(&self) -> Option<Dbi> {
+        matches!(self.pattern, Pattern::Isotropic).then_some(Dbi(self.offset_db))
+    }
+
     /// The gain at `azimuth`, clockwise from x, and `elevation`, up from the horizon.
     pub fn gain_at(&self, azimuth: Degrees, elevation: Degrees) -> Dbi {
         self.gain(&unit_vector(azimuth.0, elevation.0))

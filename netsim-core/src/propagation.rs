@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use nalgebra::Vector3;
+
 use crate::units::{Db, Hertz, Metres};
 use crate::{Invalid, Position};
 
@@ -22,7 +24,13 @@ pub struct Path {
 impl Path {
     /// The path between two places.
     pub fn new(from: Position, to: Position, frequency: Hertz) -> Self {
-        Self { from, to, length: Metres((to - from).norm()), frequency }
+        Self::along(from, to - from, frequency)
+    }
+
+    /// The path that leads `way` from a place.
+    #[inline]
+    pub fn along(from: Position, way: Vector3<f64>, frequency: Hertz) -> Self {
+        Self { from, to: from + way, length: Metres(way.norm()), frequency }
     }
 }
 

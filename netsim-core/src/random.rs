@@ -24,7 +24,7 @@ impl Seed {
             text.bytes().fold(mix(key, text.len() as u64), |key, byte| mix(key, byte.into()))
         };
         let key = text(text(0, entity), purpose);
-        Stream { key, generator: generator(key, self) }
+        Stream::new(key, self)
     }
 }
 
@@ -32,13 +32,26 @@ impl Seed {
 #[derive(Debug, Clone)]
 pub struct Stream {
     key: u64,
+    /// The key and the seed together.
+    origin: u64,
     generator: Xoshiro256PlusPlus,
 }
 
 impl Stream {
+    fn new(key: u64, seed: Seed) -> Self {
+        let origin = mix(key, mix(0, seed.0));
+        Self { key, origin, generator: Xoshiro256PlusPlus::seed_from_u64(origin) }
+    }
+
+    /// The variate in [0, 1) that belongs to `index`, whatever else has been drawn.
+    #[inline]
+    pub fn uniform_at(&self, index: u64) -> f64 {
+        (mix(self.origin, mix(0, index)) >> 11) as f64 / (1u64 << 53) as f64
+    }
+
     /// Goes on as the same entity's stream under another seed.
     pub(crate) fn reseed(&mut self, seed: Seed) {
-        self.generator = generator(self.key, seed);
+        *self = Self::new(self.key, seed);
     }
 }
 
@@ -60,10 +73,7 @@ impl TryRng for Stream {
     }
 }
 
-fn generator(key: u64, seed: Seed) -> Xoshiro256PlusPlus {
-    Xoshiro256PlusPlus::seed_from_u64(mix(key, mix(0, seed.0)))
-}
-
+#[inline]
 fn mix(state: u64, word: u64) -> u64 {
     SplitMix64::seed_from_u64(state ^ word).next_u64()
 }

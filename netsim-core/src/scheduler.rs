@@ -9,32 +9,47 @@ use crate::units::Time;
 ///
 /// Timers cannot be cancelled: an owner that has changed its mind ignores the one that fires.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub struct Timer {
-    /// Which of the owner's timers this is.
-    pub kind: u8,
-    /// What it concerns: a port, a train.
-    pub index: u32,
-    /// Anything more: a sequence number.
-    pub value: u32,
-}
+pub struct Timer(u64);
 
 impl Timer {
-    /// A timer with these fields.
+    /// A timer with these fields. `index` must be below 2²⁴, so that all fit one register.
     #[inline]
     pub const fn new(kind: u8, index: u32, value: u32) -> Self {
-        Self { kind, index, value }
+        assert!(index < 1 << 24, "a timer's index has 24 bits");
+        Self((value as u64) << 32 | (index as u64) << 8 | kind as u64)
+    }
+
+    /// Which of the owner's timers this is.
+    #[inline]
+    pub const fn kind(self) -> u8 {
+        self.0 as u8
+    }
+
+    /// What it concerns: a port, a train.
+    #[inline]
+    pub const fn index(self) -> u32 {
+        self.0 as u32 >> 8
+    }
+
+    /// Anything more: a sequence number.
+    #[inline]
+    pub const fn value(self) -> u32 {
+        (self.0 >> 32) as u32
     }
 }
 
-/// Most events are due within one frame exchange; few of those are pending at once.
-const NEAR_HORIZON: Time = Time::from_millis(2);
-const NEAR_CAPACITY: usize = 32;
+/// The wheel has 64 × 64 slots of 32.8 µs. It spans 134 ms, and so the usual beacon interval.
+const SLOT_BITS: u32 = 15;
+const SLOTS: usize = 64 * 64;
+/// An event that would have to be sorted past more than this many in its slot goes to the heap.
+const LONGEST_WALK: usize = 16;
 
 #[derive(Debug, Clone, Copy)]
 struct Entry<E> {
     at: Time,
     sequence: u64,
-    event: E,
+    target: E,
+    timer: Timer,
 }
 
 impl<E> Entry<E> {
@@ -67,19 +82,39 @@ impl<E> Ord for Entry<E> {
     }
 }
 
-/// A short sorted list for the near future in front of a heap for the rest.
+#[inline]
+fn slot_number(at: Time) -> usize {
+    (at.as_nanos() >> SLOT_BITS) as usize
+}
+
+/// A timing wheel for the near future, at constant cost, and a heap for all that does not fit it.
 #[derive(Debug, Clone)]
 pub(crate) struct Scheduler<E> {
     now: Time,
     scheduled: u64,
-    /// Latest first.
-    near: Vec<Entry<E>>,
-    far: BinaryHeap<Entry<E>>,
+    /// Each occupied slot is a sorted ring of nodes, held by its last one.
+    lasts: Box<[u16; SLOTS]>,
+    /// A bit for each occupied slot, and one for each word of those that is not zero.
+    occupied: [u64; 64],
+    occupied_words: u64,
+    /// Each entry with the node that follows it.
+    nodes: Vec<(Entry<E>, u16)>,
+    spare_nodes: Vec<u16>,
+    heap: BinaryHeap<Entry<E>>,
 }
 
 impl<E: Copy> Scheduler<E> {
     pub fn new() -> Self {
-        Self { now: Time::ZERO, scheduled: 0, near: Vec::new(), far: BinaryHeap::new() }
+        Self {
+            now: Time::ZERO,
+            scheduled: 0,
+            lasts: Box::new([0; SLOTS]),
+            occupied: [0; 64],
+            occupied_words: 0,
+            nodes: Vec::new(),
+            spare_nodes: Vec::new(),
+            heap: BinaryHeap::new(),
+        }
     }
 
     #[inline]
@@ -88,35 +123,104 @@ impl<E: Copy> Scheduler<E> {
     }
 
     /// An instant in the past means now.
-    #[inline]
-    pub fn schedule(&mut self, at: Time, event: E) {
-        let entry = Entry { at: at.max(self.now), sequence: self.scheduled, event };
+    ///
+    /// Entries are put together only where they are stored: copying a fresh one stalls the processor.
+    #[inline(always)]
+    pub fn schedule(&mut self, at: Time, target: E, timer: Timer) {
+        let at = at.max(self.now);
         self.scheduled += 1;
-        if entry.at - self.now > NEAR_HORIZON || self.near.len() == NEAR_CAPACITY {
-            self.far.push(entry);
-            return;
+        if slot_number(at).wrapping_sub(slot_number(self.now)) >= SLOTS {
+            return self.push_to_heap(at, target, timer);
         }
-        let mut place = self.near.len();
-        self.near.push(entry);
-        while place > 0 && self.near[place - 1].at <= entry.at {
-            self.near[place] = self.near[place - 1];
-            place -= 1;
+        let Some(node) = self.spare_nodes.pop().or_else(|| self.new_node(target)) else {
+            return self.push_to_heap(at, target, timer);
+        };
+        let slot = slot_number(at) % SLOTS;
+        self.nodes[usize::from(node)] =
+            (Entry { at, sequence: self.scheduled, target, timer }, node);
+        if self.occupied[slot / 64] & 1 << (slot % 64) == 0 {
+            self.occupied[slot / 64] |= 1 << (slot % 64);
+            self.occupied_words |= 1 << (slot / 64);
+            self.lasts[slot] = node;
+        } else {
+            self.join_ring(slot, node);
         }
-        self.near[place] = entry;
+    }
+
+    #[inline(never)]
+    fn push_to_heap(&mut self, at: Time, target: E, timer: Timer) {
+        self.heap.push(Entry { at, sequence: self.scheduled, target, timer });
+    }
+
+    #[cold]
+    fn new_node(&mut self, target: E) -> Option<u16> {
+        let node = u16::try_from(self.nodes.len()).ok()?;
+        self.nodes
+            .push((Entry { at: self.now, sequence: 0, target, timer: Timer::default() }, node));
+        Some(node)
+    }
+
+    /// Sorts `node` into a slot that has others, behind those of its own instant.
+    #[inline(never)]
+    fn join_ring(&mut self, slot: usize, node: u16) {
+        let (at, mut before) = (self.nodes[usize::from(node)].0.at, usize::from(self.lasts[slot]));
+        if self.nodes[before].0.at <= at {
+            self.lasts[slot] = node;
+        } else {
+            for step in 0.. {
+                let next = usize::from(self.nodes[before].1);
+                if self.nodes[next].0.at > at {
+                    break;
+                } else if step == LONGEST_WALK {
+                    self.spare_nodes.push(node);
+                    return self.heap.push(self.nodes[usize::from(node)].0);
+                }
+                before = next;
+            }
+        }
+        self.nodes[usize::from(node)].1 = std::mem::replace(&mut self.nodes[before].1, node);
+    }
+
+    /// The first occupied slot, going round from that of now.
+    #[inline]
+    fn first_slot(&self) -> Option<usize> {
+        let here = slot_number(self.now) % SLOTS;
+        let ahead = self.occupied[here / 64] >> (here % 64);
+        if ahead != 0 {
+            return Some(here + ahead.trailing_zeros() as usize);
+        }
+        // The word of now comes last: its remaining bits are nearly a whole turn away.
+        let words = self.occupied_words.rotate_right(here as u32 / 64 + 1);
+        let word = (here / 64 + 1 + words.trailing_zeros() as usize) % 64;
+        (words != 0).then(|| word * 64 + self.occupied[word].trailing_zeros() as usize % 64)
     }
 
     /// The next event before `end`, with the clock moved to it; or none, with the clock at `end`.
-    #[inline]
-    pub fn next_before(&mut self, end: Time) -> Option<E> {
-        let entry = match (self.near.last(), self.far.peek()) {
-            (Some(near), far) if near.at < end && far.is_none_or(|far| near > far) => {
-                self.near.pop()
+    #[inline(always)]
+    pub fn next_before(&mut self, end: Time) -> Option<(E, Timer)> {
+        if let Some(slot) = self.first_slot().map(|slot| slot % SLOTS) {
+            let last = self.lasts[slot];
+            let first = self.nodes[usize::from(last)].1;
+            let (entry, second) = &self.nodes[usize::from(first)];
+            if entry.at < end && self.heap.peek().is_none_or(|other| entry > other) {
+                let (target, timer, second) = (entry.target, entry.timer, *second);
+                self.now = entry.at;
+                self.nodes[usize::from(last)].1 = second;
+                self.occupied[slot / 64] &= !(u64::from(first == last) << (slot % 64));
+                self.occupied_words &= !(u64::from(self.occupied[slot / 64] == 0) << (slot / 64));
+                self.spare_nodes.push(first);
+                return Some((target, timer));
             }
-            (_, Some(far)) if far.at < end => self.far.pop(),
-            _ => None,
+        }
+        let Some(&Entry { at, target, timer, .. }) =
+            self.heap.peek().filter(|entry| entry.at < end)
+        else {
+            self.now = self.now.max(end);
+            return None;
         };
-        self.now = entry.map_or(end.max(self.now), |entry| entry.at);
-        entry.map(|entry| entry.event)
+        self.heap.pop();
+        self.now = at;
+        Some((target, timer))
     }
 }
 
@@ -136,14 +240,15 @@ mod tests {
         let mut model = BTreeSet::new();
         let mut ran = 0;
         for number in 0..200_000u32 {
-            // Coarse steps make ties, within each tier and across the two.
-            let step = [0, 1_000, 500_000, 40_000_000][stream.random_range(0..4)];
+            // Coarse steps make ties and crowded slots, in the wheel and across it and the heap.
+            let step =
+                [0, 1_000, 1_000, 500_000, 19_170_000, 40_000_000][stream.random_range(0..6)];
             let at = scheduler.now() + Time::from_nanos(step * stream.random_range(0..8));
-            scheduler.schedule(at, number);
+            scheduler.schedule(at, number, Timer::default());
             model.insert((at, number));
-            if number % 50 == 49 {
+            if number % 100 == 99 {
                 let end = scheduler.now() + Time::from_micros(500 * stream.random_range(0..6));
-                while let Some(event) = scheduler.next_before(end) {
+                while let Some((event, _)) = scheduler.next_before(end) {
                     assert_eq!(model.pop_first(), Some((scheduler.now(), event)));
                     ran += 1;
                 }
@@ -151,6 +256,6 @@ mod tests {
                 assert!(model.first().is_none_or(|(at, _)| *at >= end));
             }
         }
-        assert!(ran > 190_000);
+        assert!(ran > 180_000);
     }
 }

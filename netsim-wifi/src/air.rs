@@ -8,7 +8,7 @@ use netsim_core::{Channel, Context, DropCause, NodeId, Packet, Timer, World};
 use crate::alarm::Wake;
 use crate::mac::{Mac, Notice, Radio};
 use crate::management::{AccessPoint, Role};
-use crate::medium::{Medium, link_budget};
+use crate::medium::{Geometry, Medium};
 use crate::report::{Downlink, FrameCounts, StationReport, Totals};
 use crate::setup::{Port, Setup};
 
@@ -80,12 +80,8 @@ impl Air {
         let budget = |from: Port| {
             let sender = setup.of(from);
             let ends = [(from, &world.pose(sender.node)), (port, &pose)];
-            let budget = link_budget(
-                setup,
-                topology.space(),
-                ends,
-                setup.plan.frequency(sender.channels[0]),
-            );
+            let budget = Geometry::new(topology.space(), ends)
+                .budget(setup, setup.plan.frequency(sender.channels[0]));
             Downlink {
                 access_point: sender.node,
                 associated: role.access_point().is_some(),
@@ -144,8 +140,15 @@ impl Air {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn pass_notices(role: &mut Role, radio: &mut Radio<'_, '_>) {
+    if !radio.notices.is_empty() {
+        pass_each_notice(role, radio);
+    }
+}
+
+#[inline(never)]
+fn pass_each_notice(role: &mut Role, radio: &mut Radio<'_, '_>) {
     while let Some(notice) = radio.notices.pop_front() {
         role.on_notice(notice, radio);
     }
@@ -172,18 +175,18 @@ impl Channel for Air {
     }
 
     fn on_timer(&mut self, timer: Timer, cx: &mut Context<'_>) {
-        let (port, wake) = (Port(timer.index), Wake::of(timer));
+        let (port, wake) = (Port(timer.index()), Wake::of(timer));
         match wake {
             Wake::Survey => self.medium.survey(&self.setup, cx),
             Wake::Settle => self.medium.catch_up(port, &self.setup, cx),
-            Wake::Reroute => self.reroute(port, Port(timer.value), cx),
+            Wake::Reroute => self.reroute(port, Port(timer.value()), cx),
             Wake::Mac if !self.units[port.index()].mac.alarm.rings(timer, cx) => {}
             _ => self.serve(port, cx, |role, radio| match wake {
                 Wake::Mac => radio.check_timeout(),
                 Wake::Role => role.on_alarm(timer, radio),
                 Wake::Tuned => radio.finish_retune(),
-                Wake::FirstKey => AccessPoint::send_key(1, Port(timer.value), radio),
-                Wake::ThirdKey => AccessPoint::send_key(3, Port(timer.value), radio),
+                Wake::FirstKey => AccessPoint::send_key(1, Port(timer.value()), radio),
+                Wake::ThirdKey => AccessPoint::send_key(3, Port(timer.value()), radio),
                 _ => {}
             }),
         }

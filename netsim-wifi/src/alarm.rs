@@ -47,7 +47,7 @@ impl Wake {
 
     #[inline]
     pub fn of(timer: Timer) -> Self {
-        Self::ALL[usize::from(timer.kind)]
+        Self::ALL[usize::from(timer.kind())]
     }
 }
 

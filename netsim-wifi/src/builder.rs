@@ -2,11 +2,12 @@
 
 use antenna_patterns::{Antenna, Dbi};
 use netsim_core::capture::Framing;
-use netsim_core::units::Dbm;
+use netsim_core::units::{Bytes, Dbm, Time};
 use netsim_core::{ChannelId, DeviceId, Invalid, NodeId, Reach, SubnetId, WorldBuilder};
 
 use crate::access::AccessRules;
 use crate::air::{Air, Unit};
+use crate::frame::Management;
 use crate::mac::Mac;
 use crate::management::{AccessPoint, Role, Station};
 use crate::medium::Medium;
@@ -134,6 +135,7 @@ impl AirBuilder {
             tx_power,
             tx_milliwatts: tx_power.to_milliwatts(),
             top_speed: net.topology().top_speed(node),
+            beacon_size: Bytes(0),
             decoding: net.add_stream(&name, "decoding"),
             backoff: net.add_stream(&name, "backoff"),
             management: net.add_stream(&name, "management"),
@@ -164,7 +166,7 @@ impl AirBuilder {
             ..installation
         };
         let policy = roaming_policy.unwrap_or_else(|| Box::new(ThresholdPolicy::new(&handover)));
-        let setup = Setup {
+        let mut setup = Setup {
             installations: self.radios.into_iter().map(tuned).collect(),
             ssids: self.networks.into_iter().map(|network| network.0).collect(),
             rate_control: rate_control.unwrap_or_else(|| radio.rate_control.build()),
@@ -177,6 +179,10 @@ impl AirBuilder {
             plan,
             propagation,
         };
+        for port in setup.ports() {
+            let size = Management::Beacon { clock: Time::ZERO }.size(port, &setup);
+            setup.installations[port.index()].beacon_size = size;
+        }
         let unit = |installation: &Installation| Unit {
             mac: Mac::new(&setup),
             role: if installation.is_access_point {

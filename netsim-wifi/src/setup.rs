@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use antenna_patterns::Antenna;
 use netsim_core::propagation::Propagation;
-use netsim_core::units::{Db, Dbm, Hertz, Milliwatts, Speed};
+use netsim_core::units::{Bytes, Db, Dbm, Hertz, Milliwatts, Speed};
 use netsim_core::{DeviceId, NodeId, StreamId};
 
 use crate::access::AccessRules;
@@ -133,6 +133,8 @@ pub(crate) struct Installation {
     pub tx_power: Dbm,
     pub tx_milliwatts: Milliwatts,
     pub top_speed: Speed,
+    /// Worked out once, since most frames of a line are beacons.
+    pub beacon_size: Bytes,
     pub decoding: StreamId,
     pub backoff: StreamId,
     /// For rate control and the phase of beacons.

@@ -169,10 +169,10 @@ impl Application for CarborneController {
     }
 
     fn on_timer(&mut self, timer: Timer, cx: &mut Context<'_>) {
-        match timer.kind {
+        match timer.kind() {
             TICK => self.tick(cx),
-            QUEUED => self.enqueue(timer.value),
-            TIMEOUT => self.time_out(timer.value, cx),
+            QUEUED => self.enqueue(timer.value()),
+            TIMEOUT => self.time_out(timer.value(), cx),
             _ => self.outbox.on_timer(timer, self.protocol.cc_output_delay, &self.protocol, cx),
         }
     }

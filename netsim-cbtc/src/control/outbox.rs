@@ -56,16 +56,16 @@ impl Outbox {
         protocol: &Protocol,
         cx: &mut Context<'_>,
     ) {
-        let Letter { message, route, copies_left } = &mut self.letters[timer.index as usize];
-        if timer.kind == READY {
+        let Letter { message, route, copies_left } = &mut self.letters[timer.index() as usize];
+        if timer.kind() == READY {
             for colour in Colour::BOTH {
                 let at = cx.now() + delay.draw(cx.stream(route.stream));
-                cx.set_timer(at, Timer::new(SEND, timer.index, colour as u32));
+                cx.set_timer(at, Timer::new(SEND, timer.index(), colour as u32));
             }
             return;
         }
         *copies_left -= 1;
-        let side = timer.value as usize;
+        let side = timer.value() as usize;
         let payload = message.encode(Colour::BOTH[side], protocol.message_size);
         if cx.stream(route.stream).random_bool(protocol.message_loss) {
             cx.send_and_lose(route.flows[side], payload);

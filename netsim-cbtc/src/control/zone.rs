@@ -124,7 +124,7 @@ impl Application for ZoneController {
     }
 
     fn on_timer(&mut self, timer: Timer, cx: &mut Context<'_>) {
-        match timer.kind {
+        match timer.kind() {
             TICK => self.tick(cx),
             _ => self.outbox.on_timer(timer, self.protocol.zc_output_delay, &self.protocol, cx),
         }

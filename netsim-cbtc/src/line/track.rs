@@ -49,8 +49,7 @@ impl Track {
     /// The same place, named by a position between 0 and the length if the track is endless.
     #[inline]
     pub fn wrap(&self, position: Metres) -> Metres {
-        let laps = if self.endless { (position.0 / self.length.0).floor() } else { 0.0 };
-        Metres(position.0 - laps * self.length.0)
+        if self.endless { modulo(position, self.length) } else { position }
     }
 
     /// The position at which the track ends for a train that runs in `direction`.
@@ -71,4 +70,11 @@ impl Track {
             }
         }
     }
+}
+
+/// `rem_euclid`, without its call into the C library.
+#[inline]
+pub(super) fn modulo(length: Metres, period: Metres) -> Metres {
+    let rest = length.0 - (length.0 / period.0) as i64 as f64 * period.0;
+    Metres(if rest < 0.0 { rest + period.0 } else { rest })
 }

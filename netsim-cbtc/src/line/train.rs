@@ -7,6 +7,7 @@ use netsim_core::{Invalid, Stream};
 use netsim_wifi::Fitting;
 use serde::{Deserialize, Serialize};
 
+use super::track::modulo;
 use super::{Colour, Direction, Track};
 
 /// What a train does at the end of the line.
@@ -156,7 +157,7 @@ impl Motion {
             return (end, self.direction, Speed(0.0));
         }
         let (span, back) = ((self.track.length - self.length).0, self.direction.reversed());
-        let phase = beyond.0 - (beyond.0 / (2.0 * span)).floor() * 2.0 * span;
+        let phase = modulo(beyond, Metres(2.0 * span)).0;
         let (from_end, direction) =
             if phase < span { (phase, back) } else { (2.0 * span - phase, self.direction) };
         (back.advance(end, Metres(from_end)), direction, self.speed)

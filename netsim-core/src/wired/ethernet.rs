@@ -78,12 +78,12 @@ impl Channel for Switch {
     }
 
     fn on_timer(&mut self, timer: Timer, cx: &mut Context<'_>) {
-        let arrived = self.lanes[timer.index as usize][usize::from(timer.kind)].arrive();
-        if timer.kind == AT_SWITCH {
+        let arrived = self.lanes[timer.index() as usize][usize::from(timer.kind())].arrive();
+        if timer.kind() == AT_SWITCH {
             self.carry(AT_NODE, arrived.packet, arrived.ports, cx);
         } else {
-            self.capture(timer.index, cx.now(), &arrived, cx);
-            cx.deliver(self.devices[timer.index as usize], arrived.packet);
+            self.capture(timer.index(), cx.now(), &arrived, cx);
+            cx.deliver(self.devices[timer.index() as usize], arrived.packet);
         }
     }
 

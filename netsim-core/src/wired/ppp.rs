@@ -53,7 +53,7 @@ impl Channel for PointToPoint {
     }
 
     fn on_timer(&mut self, timer: Timer, cx: &mut Context<'_>) {
-        let arrived = self.lanes[timer.index as usize].arrive();
+        let arrived = self.lanes[timer.index() as usize].arrive();
         let device = self.devices[arrived.ports[1] as usize];
         capture(device, cx.now(), &arrived.packet, cx);
         cx.deliver(device, arrived.packet);

@@ -15,6 +15,7 @@ use crate::scheduler::Scheduler;
 use crate::units::Time;
 use crate::{
     AppId, ChannelId, DeviceId, Flow, FlowId, Invalid, NodeId, Seed, Stream, StreamId, SubnetId,
+    Timer,
 };
 
 /// Wireshark ties no protocol to these ports.
@@ -237,14 +238,14 @@ impl WorldBuilder {
         // touch leave no gap.
         let mut scheduler = Scheduler::new();
         for &(node, at, _) in &self.faults {
-            scheduler.schedule(at, Target::Failure(node).into());
+            scheduler.schedule(at, Target::Failure(node), Timer::default());
         }
         for &(node, at, duration) in &self.faults {
             if let Some(duration) = duration {
-                scheduler.schedule(at + duration, Target::Repair(node).into());
+                scheduler.schedule(at + duration, Target::Repair(node), Timer::default());
             }
         }
-        scheduler.schedule(Time::ZERO, Target::Start.into());
+        scheduler.schedule(Time::ZERO, Target::Start, Timer::default());
 
         let kernel = Kernel {
             scheduler,

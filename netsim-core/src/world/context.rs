@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use super::kernel::{Event, Kernel, Target};
+use super::kernel::{Kernel, Target};
 use super::{Observer, Taps, Topology};
 use crate::ip::{Destination, Route};
 use crate::mobility::Pose;
@@ -21,6 +21,7 @@ pub struct Context<'a> {
     pub(super) kernel: &'a mut Kernel,
     pub(super) observer: &'a mut dyn Observer,
     pub(super) taps: &'a Taps,
+    pub(super) has_taps: bool,
     pub(super) owner: Target,
 }
 
@@ -44,9 +45,9 @@ impl Context<'_> {
     }
 
     /// Hands `timer` back to the caller at `at`, or at once if that has passed.
-    #[inline]
+    #[inline(never)]
     pub fn set_timer(&mut self, at: Time, timer: Timer) {
-        self.kernel.scheduler.schedule(at, Event { target: self.owner, timer });
+        self.kernel.scheduler.schedule(at, self.owner, timer);
     }
 
     /// A random stream. Streams live in the world, so that reseeding reaches all of them.
@@ -113,7 +114,7 @@ impl Context<'_> {
     #[inline]
     pub fn depart(&mut self, packet: &mut Packet, at: Time) {
         if std::mem::take(&mut packet.awaited) {
-            self.kernel.scheduler.schedule(at, Target::Departure(packet.flow).into());
+            self.kernel.scheduler.schedule(at, Target::Departure(packet.flow), Timer::default());
         }
     }
 
@@ -124,6 +125,12 @@ impl Context<'_> {
         tracing::debug!(t = ?now, flow = self.topology().flow(packet.flow).name, cause = cause.name(), "drop");
         let pause = if packet.sent_at == now { REFUSAL_PAUSE } else { Time::ZERO };
         self.depart(&mut packet, now + pause);
+    }
+
+    /// For channels: whether the observer wants the frames of any device.
+    #[inline]
+    pub fn has_taps(&self) -> bool {
+        self.has_taps
     }
 
     /// For channels: whether the observer wants the frames of `device`.

@@ -75,6 +75,10 @@ impl Observer for () {}
 pub struct Taps(Arc<[bool]>);
 
 impl Taps {
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// Whether `device` is in the set.
     #[inline]
     pub fn contains(&self, device: DeviceId) -> bool {

@@ -9,7 +9,7 @@ use crate::ip::Routes;
 use crate::mobility::{Mobility, Pose};
 use crate::scheduler::Scheduler;
 use crate::units::Time;
-use crate::{AppId, ChannelId, FlowId, NodeId, Packet, Stream, Timer};
+use crate::{AppId, ChannelId, FlowId, NodeId, Packet, Stream};
 
 /// Whom an event is for.
 #[derive(Debug, Clone, Copy)]
@@ -22,22 +22,10 @@ pub(super) enum Target {
     Start,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Event {
-    pub target: Target,
-    pub timer: Timer,
-}
-
-impl From<Target> for Event {
-    fn from(target: Target) -> Self {
-        Self { target, timer: Timer::default() }
-    }
-}
-
 #[derive(Clone)]
 pub(super) struct Kernel {
     pub topology: Arc<Topology>,
-    pub scheduler: Scheduler<Event>,
+    pub scheduler: Scheduler<Target>,
     pub streams: Vec<Stream>,
     pub movers: Vec<Box<dyn Mobility>>,
     pub routes: Routes,

@@ -11,12 +11,12 @@ use std::any::Any;
 pub use builder::WorldBuilder;
 pub use context::Context;
 pub use extension::{Application, Channel, Observer, Taps};
-use kernel::{Event, Kernel, Target};
+use kernel::{Kernel, Target};
 pub use topology::{Device, Reach, Topology};
 
 use crate::mobility::Pose;
 use crate::units::Time;
-use crate::{AppId, ChannelId, DropCause, FlowReport, NodeId, Packet, Seed};
+use crate::{AppId, ChannelId, DropCause, FlowReport, NodeId, Packet, Seed, Timer};
 
 /// A simulation in mid-run. A clone goes on exactly as the original does, until it is reseeded.
 #[derive(Clone)]
@@ -43,12 +43,18 @@ impl World {
     pub fn run_until(&mut self, end: Time, observer: &mut dyn Observer) {
         let taps = observer.taps();
         let Self { kernel, channels, applications } = self;
-        let mut cx = Context { kernel, observer, taps: &taps, owner: Target::Start };
+        let mut cx = Context {
+            kernel,
+            observer,
+            has_taps: !taps.is_empty(),
+            taps: &taps,
+            owner: Target::Start,
+        };
         let mut parts = Parts { channels, applications };
-        while let Some(event) = cx.kernel.scheduler.next_before(end) {
-            parts.dispatch(event, &mut cx);
-            while let Some((node, packet)) = cx.kernel.arrivals.pop_front() {
-                parts.forward(node, packet, &mut cx);
+        while let Some((target, timer)) = cx.kernel.scheduler.next_before(end) {
+            parts.dispatch(target, timer, &mut cx);
+            if !cx.kernel.arrivals.is_empty() {
+                parts.forward_all(&mut cx);
             }
         }
     }
@@ -117,10 +123,10 @@ impl Parts<'_> {
     }
 
     #[inline]
-    fn dispatch(&mut self, event: Event, cx: &mut Context<'_>) {
-        match event.target {
-            Target::Channel(id) => self.channel(id, cx).on_timer(event.timer, cx),
-            Target::Application(id) => self.application(id, cx).on_timer(event.timer, cx),
+    fn dispatch(&mut self, target: Target, timer: Timer, cx: &mut Context<'_>) {
+        match target {
+            Target::Channel(id) => self.channel(id, cx).on_timer(timer, cx),
+            Target::Application(id) => self.application(id, cx).on_timer(timer, cx),
             Target::Departure(flow) => {
                 if let Some(id) = cx.topology().flows[flow.index()].awaiting {
                     self.application(id, cx).on_departure(flow, cx);
@@ -140,6 +146,7 @@ impl Parts<'_> {
     }
 
     /// Faults may overlap: a node works while it has none.
+    #[cold]
     fn count_fault(&mut self, node: NodeId, change: i32, cx: &mut Context<'_>) {
         let faults = &mut cx.kernel.faults[node.index()];
         let worked = *faults == 0;
@@ -152,6 +159,13 @@ impl Parts<'_> {
                 let (channel, port) = (device.channel, device.port);
                 self.channel(channel, cx).set_powered(port, works, cx);
             }
+        }
+    }
+
+    #[inline(never)]
+    fn forward_all(&mut self, cx: &mut Context<'_>) {
+        while let Some((node, packet)) = cx.kernel.arrivals.pop_front() {
+            self.forward(node, packet, cx);
         }
     }
 

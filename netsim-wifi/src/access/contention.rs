@@ -27,7 +27,7 @@ impl Contention {
     }
 
     /// The medium is busy from `start` to `end`. Periods must be given in order of their start.
-    #[inline]
+    #[inline(always)]
     pub fn busy(&mut self, start: Time, end: Time, rules: &AccessRules) {
         if self.slots != [0; 4] && !self.held {
             self.count_down(start - self.idle_from(), rules);
@@ -35,6 +35,13 @@ impl Contention {
         self.busy_until = self.busy_until.max(end);
     }
 
+    /// Whether no backoff is under way, and no RTS can still reserve the medium after `since`.
+    #[inline]
+    pub fn is_at_rest(&self, since: Time) -> bool {
+        self.slots == [0; 4] && self.rts[1] <= since
+    }
+
+    #[inline(never)]
     fn count_down(&mut self, idle: Time, rules: &AccessRules) {
         for (slots, category) in self.slots.iter_mut().zip(CATEGORIES) {
             if *slots > 0 {

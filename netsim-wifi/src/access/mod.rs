@@ -35,6 +35,8 @@ pub(crate) struct AccessRules {
     pub pifs: Time,
     /// EIFS − DIFS: the time for an ACK to a frame that could not be read (10.3.2.3.7).
     pub eifs_excess: Time,
+    /// The most that a frame makes anyone wait beyond its NAV, backoff aside.
+    pub longest_wait: Time,
     /// How long the NAV of an RTS holds if no frame follows (10.3.2.4).
     pub rts_patience: Time,
 }
@@ -59,6 +61,7 @@ impl AccessRules {
             slot: timing.slot,
             pifs: timing.sifs + timing.slot,
             eifs_excess: timing.sifs + slow_answer,
+            longest_wait: timing.sifs + slow_answer + edca[Class::Background as usize].aifs,
             rts_patience: (timing.sifs + timing.slot) * 2 + slow_answer + timing.start_delay,
         }
     }

@@ -63,7 +63,16 @@ pub(crate) enum Management {
     Key(u8),
 }
 
+impl Management {
+    /// The length of the whole frame, when `sender` sends it.
+    pub fn size(self, sender: Port, setup: &Setup) -> Bytes {
+        Bytes(HEADER_AND_FCS + bodies::length(self, sender, setup))
+    }
+}
+
+// A plain tag is cheaper to test than one folded into the packet's spare bits.
 #[derive(Debug, Clone, Copy)]
+#[repr(u8)]
 pub(crate) enum Body {
     Data(Packet),
     Management(Management),
@@ -77,14 +86,15 @@ pub(crate) enum Body {
 
 impl Body {
     /// The length of the whole frame, when `sender` sends it.
-    #[inline]
+    #[inline(always)]
     pub fn size(&self, sender: Port, setup: &Setup) -> Bytes {
         match self {
             Self::Data(packet) => {
                 let qos = if setup.radio.qos { QOS_CONTROL } else { 0 };
                 packet.size() + Bytes(HEADER_AND_FCS + qos + LLC_SNAP + cipher_overhead(setup))
             }
-            Self::Management(body) => Bytes(HEADER_AND_FCS + bodies::length(*body, sender, setup)),
+            Self::Management(Management::Beacon { .. }) => setup.of(sender).beacon_size,
+            Self::Management(body) => body.size(sender, setup),
             Self::Rts => RTS_SIZE,
             Self::Cts | Self::Ack { .. } => ANSWER_SIZE,
         }

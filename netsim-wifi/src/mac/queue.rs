@@ -103,6 +103,11 @@ impl Queues {
     ];
 
     #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.occupied == 0
+    }
+
+    #[inline]
     pub fn get(&self, lane: Lane) -> &VecDeque<Queued> {
         &self.lanes[lane.index()]
     }

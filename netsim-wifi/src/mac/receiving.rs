@@ -10,15 +10,17 @@ use crate::setup::Port;
 
 impl Radio<'_, '_> {
     /// Brings the receiver up to now, and handles the frame that has just ended, if any.
-    #[inline]
+    #[inline(always)]
     pub fn catch_up(&mut self) {
         self.medium.catch_up(self.port, self.setup, self.cx);
-        if let Some((reception, sent)) = self.medium.take_reception(self.port) {
-            self.receive(&reception, &sent);
+        if let Some(reception) = self.medium.take_reception(self.port) {
+            self.receive(&reception);
         }
     }
 
-    fn receive(&mut self, reception: &Reception, sent: &Transmission) {
+    #[inline(never)]
+    fn receive(&mut self, reception: &Reception) {
+        let Some(sent) = &self.medium.transmission(reception.serial).copied() else { return };
         let (frame, now) = (&sent.frame, self.now());
         if let Some(exchange) = self.mac.exchange {
             match (frame.body, exchange.awaited) {

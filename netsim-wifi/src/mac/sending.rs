@@ -17,8 +17,19 @@ const LONG_RETRY_LIMIT: u8 = 4;
 
 impl Radio<'_, '_> {
     /// Sends if a frame's wait is over, and otherwise sets the alarm for when it may be.
-    #[inline]
+    #[inline(always)]
     pub fn contend(&mut self) {
+        if self.mac.exchange.is_some() {
+            return;
+        }
+        if self.mac.beacon.is_none() && self.mac.queues.is_empty() {
+            return self.mac.alarm.clear();
+        }
+        self.seek_medium();
+    }
+
+    #[inline(never)]
+    fn seek_medium(&mut self) {
         while self.mac.exchange.is_none() && self.mac.tuner == Tuner::Steady {
             let (rules, now) = (&self.setup.access, self.now());
             let contention = self.medium.contention(self.port);

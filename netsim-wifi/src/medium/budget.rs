@@ -1,34 +1,47 @@
 //! The link budget between two radios, from their poses.
 
+use nalgebra::Vector3;
 use netsim_core::mobility::{Pose, Space};
 use netsim_core::propagation::Path;
-use netsim_core::units::{Db, Gain, Hertz, Metres};
+use netsim_core::units::{Db, Gain, Hertz, Metres, Time};
 
 use crate::report::LinkBudget;
 use crate::setup::{Installation, Port, Setup};
 
-/// Signals that take longer than 200 µs are not followed.
+/// Signals are followed for this long, which is a little more than this far.
+pub(super) const LONGEST_DELAY: Time = Time::from_micros(200);
 pub(super) const FARTHEST: Metres = Metres(59_000.0);
 
-/// The budget of what the first of `ends` sends to the second.
-pub(crate) fn link_budget(
-    setup: &Setup,
-    space: Space,
-    ends: [(Port, &Pose); 2],
-    frequency: Hertz,
-) -> LinkBudget {
-    let [(sender, here), (receiver, there)] = ends;
-    let way = space.displacement(&here.position, &there.position);
-    let path = Path::new(here.position, here.position + way, frequency);
-    let gain = |port, pose: &Pose, towards| {
-        Gain(setup.of(port).antenna.gain(&pose.orientation.inverse_transform_vector(&towards)).0)
-    };
-    LinkBudget {
-        distance: path.length,
-        tx_power: setup.of(sender).tx_power,
-        tx_gain: gain(sender, here, way),
-        rx_gain: gain(receiver, there, -way),
-        path_loss: setup.propagation.loss(&path),
+/// Two radios where they are now.
+pub(crate) struct Geometry<'a> {
+    ends: [(Port, &'a Pose); 2],
+    way: Vector3<f64>,
+    pub distance: Metres,
+}
+
+impl<'a> Geometry<'a> {
+    #[inline]
+    pub fn new(space: Space, ends: [(Port, &'a Pose); 2]) -> Self {
+        let way = space.displacement(&ends[0].1.position, &ends[1].1.position);
+        Self { ends, way, distance: Metres(way.norm()) }
+    }
+
+    /// The budget of what the first radio sends to the second.
+    #[inline(always)]
+    pub fn budget(&self, setup: &Setup, frequency: Hertz) -> LinkBudget {
+        let [(sender, here), (receiver, there)] = self.ends;
+        let gain = |port, pose: &Pose, towards| {
+            let antenna = &setup.of(port).antenna;
+            let turned = || antenna.gain(&pose.orientation.inverse_transform_vector(&towards));
+            Gain(antenna.constant_gain().unwrap_or_else(turned).0)
+        };
+        LinkBudget {
+            distance: self.distance,
+            path_loss: setup.propagation.loss(&Path::along(here.position, self.way, frequency)),
+            tx_power: setup.of(sender).tx_power,
+            tx_gain: gain(sender, here, self.way),
+            rx_gain: gain(receiver, there, -self.way),
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Whether a frame survives the noise and the signals that overlap it.
 
+use netsim_core::Stream;
 use netsim_core::units::Time;
 
 use super::receiver::Signal;
@@ -13,6 +14,24 @@ pub(super) enum Verdict {
     Garbled,
     /// With the lowest SINR of its DATA field.
     Read { sinr: f64 },
+}
+
+/// A uniform variate u. A frame survives any hazard below the exponential variate −ln(1 − u).
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Luck(f64);
+
+impl Luck {
+    /// It is keyed by the frame's arrival, so frames that were skipped change no other's luck.
+    #[inline]
+    pub fn of(signal: &Signal, stream: &Stream) -> Self {
+        Self(stream.uniform_at(signal.start.as_nanos().cast_unsigned()))
+    }
+
+    /// The logarithm lies between u and u / (1 − u), so it is seldom needed.
+    #[inline]
+    fn survives(self, hazard: f64) -> bool {
+        self.0 > hazard || (self.0 > hazard * (1.0 - self.0) && -libm::log1p(-self.0) > hazard)
+    }
 }
 
 /// One signal among all that reach a radio.
@@ -73,50 +92,76 @@ impl Attempt<'_> {
         self.expose(ModeId::BASE, span.map(|offset| self.signal.start + offset), per_bit)
     }
 
+    #[inline]
+    fn data_span(&self) -> [Time; 2] {
+        let (signal, phy) = (self.signal, &self.setup.phy);
+        [signal.start + phy.mode(signal.mode).data_start, signal.end - phy.timing.extension]
+    }
+
     /// The verdict, if bounds that close on the hazard settle it.
     #[inline]
     fn judge_by(
         &self,
-        resilience: f64,
+        luck: Luck,
         per_bit: impl Fn(&Curve, f64) -> [f64; 2] + Copy,
     ) -> Option<Verdict> {
-        let (signal, phy) = (self.signal, &self.setup.phy);
         let header = self.header(per_bit).hazard;
-        let span =
-            [signal.start + phy.mode(signal.mode).data_start, signal.end - phy.timing.extension];
-        let data = self.expose(signal.mode, span, per_bit);
-        if resilience > header[1] + data.hazard[1] {
+        let data = self.expose(self.signal.mode, self.data_span(), per_bit);
+        if luck.survives(header[1] + data.hazard[1]) {
             Some(Verdict::Read { sinr: data.sinr })
-        } else if resilience <= header[0] {
+        } else if !luck.survives(header[0]) {
             Some(Verdict::HeaderLost)
         } else {
-            let garbled = resilience > header[1] && resilience <= header[0] + data.hazard[0];
+            let garbled = luck.survives(header[1]) && !luck.survives(header[0] + data.hazard[0]);
             garbled.then_some(Verdict::Garbled)
         }
     }
 
-    /// The fate of a frame that survives a hazard of less than `resilience`.
-    ///
-    /// The table's bounds nearly always settle it, and then give what the formula would.
-    #[inline]
-    pub fn judge(&self, resilience: f64) -> Verdict {
-        let quick = if self.setup.shortcuts.exhaustive {
-            None
+    /// The fate of the frame.
+    #[inline(never)]
+    pub fn judge(&self, luck: Luck) -> Verdict {
+        if self.setup.shortcuts.exhaustive {
+            return self.judge_by_formula(luck);
+        }
+        let (sinr, change) = self.sinr_at(self.signal.start + self.setup.phy.timing.training);
+        if change >= self.signal.end {
+            self.judge_steady(luck, sinr)
         } else {
-            self.judge_by(resilience, Curve::bounds)
-        };
-        quick.unwrap_or_else(|| self.judge_by_formula(resilience))
+            self.judge_by_table(luck)
+        }
+    }
+
+    /// The table's bounds nearly always settle it, and then give what the formula would.
+    #[inline(never)]
+    fn judge_by_table(&self, luck: Luck) -> Verdict {
+        self.judge_by(luck, Curve::bounds).unwrap_or_else(|| self.judge_by_formula(luck))
+    }
+
+    /// The fate of a frame that had the same `sinr` throughout.
+    #[inline]
+    pub fn judge_steady(&self, luck: Luck, sinr: f64) -> Verdict {
+        // As if every bit had to survive in both modes, which can only overstate the hazard.
+        let phy = &self.setup.phy;
+        let bits = (self.signal.end - self.signal.start).as_nanos() as f64
+            * (phy.mode(self.signal.mode).bit_rate.0 * 1e-9);
+        let per_bit =
+            phy.curve(self.signal.mode).bounds(sinr)[1] + phy.curve(ModeId::BASE).bounds(sinr)[1];
+        if luck.0 > bits * per_bit { Verdict::Read { sinr } } else { self.judge_by_table(luck) }
     }
 
     #[cold]
-    fn judge_by_formula(&self, resilience: f64) -> Verdict {
-        self.judge_by(resilience, formula).unwrap_or(Verdict::Garbled)
+    fn judge_by_formula(&self, luck: Luck) -> Verdict {
+        self.judge_by(luck, formula).unwrap_or(Verdict::Garbled)
     }
 
-    pub fn header_fails(&self, resilience: f64) -> bool {
-        let may_fail =
-            self.setup.shortcuts.exhaustive || resilience <= self.header(Curve::bounds).hazard[1];
-        may_fail && resilience <= self.header(formula).hazard[0]
+    pub fn header_fails(&self, luck: Luck) -> bool {
+        let [low, high] = if self.setup.shortcuts.exhaustive {
+            [0.0, f64::INFINITY]
+        } else {
+            self.header(Curve::bounds).hazard
+        };
+        !luck.survives(high)
+            && (!luck.survives(low) || !luck.survives(self.header(formula).hazard[0]))
     }
 }
 

@@ -9,7 +9,7 @@ use netsim_core::mobility::Pose;
 use netsim_core::units::{Metres, Milliwatts, Speed, Time};
 use netsim_core::{Context, WorldBuilder};
 
-use super::budget::{FARTHEST, Strength, link_budget};
+use super::budget::{FARTHEST, Geometry, Strength};
 use super::sweep::Sweep;
 use crate::alarm::Wake;
 use crate::setup::{Port, Setup, Tuning};
@@ -22,6 +22,8 @@ const LEAST_MARGIN: Metres = Metres(100.0);
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Arrival {
     pub at: Port,
+    /// Or else it has leaked from another channel.
+    pub on_channel: bool,
     pub power: Milliwatts,
     pub delay: Time,
 }
@@ -92,28 +94,26 @@ impl Link {
         }
     }
 
+    #[inline(never)]
     fn renew(&mut self, setup: &Setup, tuning: Tuning, cx: &Context<'_>) {
         let [a, b] = self.ends;
-        let poses = self.ends.map(|port| cx.pose(setup.of(port).node));
-        let space = cx.topology().space();
-        let distance = Metres(space.displacement(&poses[0].position, &poses[1].position).norm());
+        let (here, there) = (cx.pose(setup.of(a).node), cx.pose(setup.of(b).node));
+        let geometry = Geometry::new(cx.topology().space(), [(a, &here), (b, &there)]);
+        let distance = geometry.distance;
         let slack = if distance > self.range {
-            self.gain = 0.0;
             distance - self.range
         } else {
-            let budget = link_budget(
-                setup,
-                space,
-                [(a, &poses[0]), (b, &poses[1])],
-                setup.plan.frequency(tuning),
-            );
-            (self.gain, self.delay) = (budget.gain().ratio(), distance / Speed::LIGHT);
             Metres(setup.shortcuts.link_tolerance * distance.0)
         };
         let closing = Speed(setup.of(a).top_speed.0 + setup.of(b).top_speed.0);
-        self.tuning = tuning;
         self.good_until =
             cx.now() + if setup.shortcuts.exhaustive { Time::ZERO } else { slack / closing };
+        (self.tuning, self.delay) = (tuning, distance / Speed::LIGHT);
+        self.gain = if distance > self.range {
+            0.0
+        } else {
+            geometry.budget(setup, setup.plan.frequency(tuning)).gain().ratio()
+        };
     }
 }
 
@@ -139,17 +139,14 @@ impl Links {
             peers.sort_unstable();
             for at in peers {
                 let sent = sender.channels[0];
-                let budget = link_budget(
-                    setup,
-                    space,
-                    [(from, &here), (at, &pose(at))],
-                    setup.plan.frequency(sent),
-                );
+                let budget = Geometry::new(space, [(from, &here), (at, &pose(at))])
+                    .budget(setup, setup.plan.frequency(sent));
                 let coupling = setup.plan.coupling(sent, setup.of(at).channels[0]);
                 let power = sender.tx_milliwatts * budget.gain().ratio() * coupling;
                 if power >= setup.levels.ignore && budget.distance <= FARTHEST {
                     arrivals[from.index()].push(Arrival {
                         at,
+                        on_channel: setup.of(at).channels[0] == sent,
                         power,
                         delay: budget.distance / Speed::LIGHT,
                     });
@@ -187,7 +184,7 @@ impl Links {
         }
         pairs.sort_unstable();
         if fixed.survey_period < Time::NEVER {
-            cx.set_timer(cx.now() + fixed.survey_period, Wake::Survey.timer(Port::BROADCAST, 0));
+            cx.set_timer(cx.now() + fixed.survey_period, Wake::Survey.timer(Port(0), 0));
         }
 
         let known = |ends| {
@@ -220,7 +217,7 @@ impl Links {
     }
 
     /// Shows `reach` each radio that may hear what `from` sends now; `tunings` is by port.
-    #[inline]
+    #[inline(always)]
     pub fn for_each_arrival(
         &mut self,
         from: Port,
@@ -245,7 +242,12 @@ impl Links {
                 }
                 if link.gain > 0.0 {
                     reach(
-                        Arrival { at, power: power * link.gain * coupling, delay: link.delay },
+                        Arrival {
+                            at,
+                            on_channel: tunings[at.index()] == sent,
+                            power: power * link.gain * coupling,
+                            delay: link.delay,
+                        },
                         cx,
                     );
                 }

@@ -1,17 +1,19 @@
 //! One radio's receiver: it locks on frames, senses the carrier and decodes.
 //!
 //! Signals are only listed when they are sent. The receiver works through them in order of time
-//! when someone next needs its state, so a frame that it merely overhears costs no event.
+//! when someone next needs its state, and skips those that can have left no trace by then. So a
+//! frame that it merely overhears costs no event, and mostly no work.
 
 use netsim_core::units::{Milliwatts, Time};
 use netsim_core::{Context, StreamId};
-use rand::RngExt;
-use rand_distr::Exp1;
 
-use super::decoding::{Attempt, Verdict};
+use super::decoding::{Attempt, Luck, Verdict};
 use crate::access::Contention;
 use crate::phy::ModeId;
 use crate::setup::Setup;
+
+/// A receiver works through its signals once this many wait, to bound their memory.
+const BATCH: usize = 16;
 
 /// What a signal means to the radio that it reaches.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,22 +42,39 @@ pub(super) struct Signal {
     pub meaning: Meaning,
 }
 
+impl Signal {
+    #[inline]
+    fn reserved_until(&self) -> Time {
+        self.end + Time::from_micros(self.duration_micros.into())
+    }
+
+    /// What it adds towards a busy medium.
+    #[inline]
+    fn sensed(&self, setup: &Setup) -> Milliwatts {
+        if self.meaning == Meaning::Foreign {
+            self.power * setup.levels.foreign_weight
+        } else {
+            self.power
+        }
+    }
+}
+
 /// The frame that the receiver follows.
 #[derive(Debug, Clone, Copy)]
 struct Lock {
     signal: Signal,
-    /// The hazard that it survives.
-    resilience: f64,
+    luck: Luck,
 }
 
 #[derive(Debug, Clone)]
 pub(super) struct Receiver {
     /// In order of arrival.
     signals: Vec<Signal>,
-    /// How many of them the radio has noticed.
+    /// How many of them the radio has noticed, and when the last of those ends.
     noticed: usize,
+    noticed_until: Time,
     lock: Option<Lock>,
-    /// Frames that begin earlier are missed, because the radio was sending or retuning.
+    /// Frames that begin earlier are missed, because the radio was occupied.
     deaf_until: Time,
     stream: StreamId,
     pub contention: Contention,
@@ -63,26 +82,44 @@ pub(super) struct Receiver {
 
 impl Receiver {
     pub fn new(stream: StreamId) -> Self {
-        let contention = Contention::default();
         Self {
             signals: Vec::new(),
             noticed: 0,
+            noticed_until: Time::ZERO,
             lock: None,
             deaf_until: Time::ZERO,
             stream,
-            contention,
+            contention: Contention::default(),
         }
     }
 
-    /// Lists a signal. Those already noticed must not have begun after it.
     #[inline]
+    pub fn is_full(&self) -> bool {
+        self.signals.len() - self.noticed >= BATCH
+    }
+
+    /// Whether [`Self::catch_up`] may find anything to do.
+    #[inline]
+    pub fn has_work(&self, now: Time) -> bool {
+        self.signals.len() > self.noticed || self.lock.is_some_and(|lock| lock.signal.end <= now)
+    }
+
+    /// Lists a signal. Those already noticed must not have begun after it.
+    #[inline(always)]
     pub fn add(&mut self, signal: Signal) {
-        let mut place = self.signals.len();
+        let overtakes = self.signals.last().is_some_and(|last| last.start > signal.start);
         self.signals.push(signal);
-        while place > self.noticed && self.signals[place - 1].start > signal.start {
-            self.signals.swap(place - 1, place);
-            place -= 1;
+        if overtakes {
+            self.sort_last();
         }
+    }
+
+    #[cold]
+    fn sort_last(&mut self) {
+        let waiting = &mut self.signals[self.noticed..];
+        let start = waiting[waiting.len() - 1].start;
+        let place = waiting[..waiting.len() - 1].partition_point(|signal| signal.start <= start);
+        waiting[place..].rotate_right(1);
     }
 
     /// Gives up the frame being received, and misses all that begin before `until`.
@@ -92,15 +129,14 @@ impl Receiver {
         self.deaf_until = self.deaf_until.max(until);
     }
 
-    /// The end of the radio's own latest frame.
+    /// An instant by which the radio's own latest frame is over.
     pub fn deaf_until(&self) -> Time {
         self.deaf_until
     }
 
     /// Forgets all that was heard on the channel.
     pub fn reset(&mut self) {
-        self.signals.clear();
-        (self.noticed, self.lock, self.contention) = (0, None, Contention::default());
+        *self = Self { deaf_until: self.deaf_until, ..Self::new(self.stream) };
     }
 
     /// The start and end of the frame being received.
@@ -113,92 +149,178 @@ impl Receiver {
     #[inline]
     pub fn catch_up(
         &mut self,
+        may_skip: bool,
         setup: &Setup,
         cx: &mut Context<'_>,
         mut read: impl FnMut(&Signal, f64, &mut Context<'_>),
     ) {
-        if self.signals.is_empty() {
-            return;
-        }
-        let now = cx.now();
+        let (now, detection, quick) =
+            (cx.now(), setup.phy.timing.detection, !setup.shortcuts.exhaustive);
+        let long_ago = now - setup.access.longest_wait;
         loop {
-            let next = self
-                .signals
-                .get(self.noticed)
-                .map_or(Time::NEVER, |signal| signal.start + setup.phy.timing.detection);
-            if let Some(lock) = self.lock
-                && lock.signal.end <= now.min(next)
-            {
-                self.lock = None;
-                if let Some(sinr) = self.finish(&lock, setup) {
-                    read(&lock.signal, sinr, cx);
+            let (signal, verdict) = if let Some(Lock { signal, luck }) = self.lock {
+                let next_notice = self
+                    .signals
+                    .get(self.noticed)
+                    .map_or(Time::NEVER, |next| next.start + detection);
+                if signal.end > now.min(next_notice) {
+                    if next_notice > now {
+                        break;
+                    }
+                    self.notice(setup, cx);
+                    continue;
                 }
-                // Until here the radio was occupied, so a preamble that has begun is lost.
-                self.deaf_until = self.deaf_until.max(lock.signal.end);
-            } else if next <= now {
-                self.notice(next, setup, cx);
+                self.lock = None;
+                (signal, Attempt { signal: &signal, all: &self.signals, setup }.judge(luck))
             } else {
-                break;
+                if may_skip && quick && self.contention.is_at_rest(long_ago) {
+                    self.skip_traceless(long_ago);
+                }
+                let Some(&signal) =
+                    self.signals.get(self.noticed).filter(|next| next.start + detection <= now)
+                else {
+                    break;
+                };
+                if !(quick && signal.end <= now && self.is_alone(&signal)) {
+                    self.notice(setup, cx);
+                    continue;
+                }
+                let Some(verdict) = self.take_alone(&signal, setup, cx) else { continue };
+                (signal, verdict)
+            };
+            if let Some(sinr) = self.finish(&signal, verdict, setup) {
+                read(&signal, sinr, cx);
             }
         }
-        // Whatever overlaps the frame being received is still needed to decode it.
-        let horizon = self.lock.map_or(now, |lock| lock.signal.start);
-        let before = self.signals.len();
+        self.prune(now);
+    }
+
+    /// Skips whole groups of overlapping signals whose NAV was over by `long_ago`. With no
+    /// backoff to count down, they can have changed nothing that still matters.
+    #[inline]
+    fn skip_traceless(&mut self, long_ago: Time) {
+        let mut group_end = self.noticed_until;
+        for (place, signal) in self.signals.iter().enumerate().skip(self.noticed) {
+            if signal.start >= group_end {
+                self.noticed = place;
+            }
+            if signal.reserved_until() >= long_ago {
+                return;
+            }
+            group_end = group_end.max(signal.end);
+        }
+        if self.noticed_until <= long_ago {
+            self.noticed = self.signals.len();
+        }
+    }
+
+    /// Drops the signals that are over, unless they overlap the frame being received.
+    #[inline]
+    fn prune(&mut self, now: Time) {
+        if self.noticed == self.signals.len() && self.noticed_until <= now {
+            self.signals.clear();
+            self.noticed = 0;
+            return;
+        }
+        let (horizon, before) =
+            (self.lock.map_or(now, |lock| lock.signal.start), self.signals.len());
+        // A signal that has not been noticed yet began less than a detection time ago.
         self.signals.retain(|signal| signal.end > horizon);
         self.noticed -= before - self.signals.len();
     }
 
-    /// Notices the next signal at `at`: locks on it if it can, and senses the carrier.
+    /// Whether nothing overlaps the next signal.
     #[inline]
-    fn notice(&mut self, at: Time, setup: &Setup, cx: &mut Context<'_>) {
-        let signal = self.signals[self.noticed];
-        self.noticed += 1;
-        let mut busy_until = self.energy_ends(at, setup);
-        if signal.power >= setup.levels.lock
+    fn is_alone(&self, signal: &Signal) -> bool {
+        let after = self.signals.get(self.noticed + 1);
+        self.noticed_until <= signal.start && after.is_none_or(|after| after.start >= signal.end)
+    }
+
+    #[inline]
+    fn could_lock(&self, signal: &Signal, setup: &Setup) -> bool {
+        signal.power >= setup.levels.lock
             && signal.meaning != Meaning::Foreign
             && signal.start >= self.deaf_until
-            && self.is_free(signal.start, setup)
-            && self.attempt(&signal, setup).sinr_at(at).0 >= setup.levels.lock_sinr
-        {
-            self.lock = Some(Lock { signal, resilience: cx.stream(self.stream).sample(Exp1) });
-            busy_until = busy_until.max(signal.end);
-            self.contention.busy(at, busy_until, &setup.access);
+    }
+
+    /// Does for a signal that was alone, and is over, all that noticing and judging it would.
+    #[inline]
+    fn take_alone(
+        &mut self,
+        signal: &Signal,
+        setup: &Setup,
+        cx: &mut Context<'_>,
+    ) -> Option<Verdict> {
+        (self.noticed, self.noticed_until) = (self.noticed + 1, signal.end);
+        let (at, snr) =
+            (signal.start + setup.phy.timing.detection, signal.power / setup.levels.noise);
+        let locks = self.could_lock(signal, setup) && snr >= setup.levels.lock_sinr;
+        if locks || signal.sensed(setup) >= setup.levels.busy {
+            self.contention.busy(at, signal.end, &setup.access);
+        }
+        locks.then(|| {
             self.contention.frame_began(at);
-        } else if busy_until > at {
+            Attempt { signal, all: &[], setup }
+                .judge_steady(Luck::of(signal, cx.stream(self.stream)), snr)
+        })
+    }
+
+    /// Notices the next signal: locks on it if it can, and senses the carrier.
+    #[inline(never)]
+    fn notice(&mut self, setup: &Setup, cx: &mut Context<'_>) {
+        let signal = &self.signals[self.noticed];
+        let at = signal.start + setup.phy.timing.detection;
+        let mut busy_until = self.energy_ends(signal, at, setup);
+        (self.noticed, self.noticed_until) = (self.noticed + 1, self.noticed_until.max(signal.end));
+        // What arrives at this very instant may or may not be listed yet, so it is left out.
+        let locks = self.could_lock(signal, setup)
+            && self.is_free(signal.start, setup)
+            && Attempt { signal, all: &self.signals, setup }.sinr_at(at - Time::from_nanos(1)).0
+                >= setup.levels.lock_sinr;
+        if locks {
+            self.lock =
+                Some(Lock { signal: *signal, luck: Luck::of(signal, cx.stream(self.stream)) });
+            busy_until = busy_until.max(signal.end);
+        }
+        if busy_until > at {
             self.contention.busy(at, busy_until, &setup.access);
+        }
+        if locks {
+            self.contention.frame_began(at);
         }
     }
 
     /// Whether the receiver is searching at `at`. It is again once a header has failed.
     #[inline]
     fn is_free(&self, at: Time, setup: &Setup) -> bool {
-        self.lock.is_none_or(|Lock { signal, resilience }| {
+        self.lock.is_none_or(|Lock { signal, luck }| {
             at >= signal.start + setup.phy.mode(signal.mode).header_end
-                && self.attempt(&signal, setup).header_fails(resilience)
+                && Attempt { signal: &signal, all: &self.signals, setup }.header_fails(luck)
         })
     }
 
-    /// When the signals noticed by `at` no longer add up to a busy medium.
+    /// When the signals noticed so far, with `newest`, no longer add up to a busy medium.
     #[inline]
-    fn energy_ends(&self, at: Time, setup: &Setup) -> Time {
-        let noticed = &self.signals[..self.noticed];
-        let sensed = |signal: &Signal| match signal.meaning {
-            Meaning::Foreign => signal.power.0 * setup.levels.foreign_weight,
-            _ => signal.power.0,
+    fn energy_ends(&self, newest: &Signal, at: Time, setup: &Setup) -> Time {
+        let heard = if self.noticed_until <= at {
+            std::slice::from_ref(newest)
+        } else {
+            &self.signals[..=self.noticed]
         };
-        noticed.iter().fold(at, |latest, last| {
-            let lasting = noticed.iter().filter(|signal| signal.end >= last.end);
-            let extends =
-                last.end > latest && lasting.map(sensed).sum::<f64>() >= setup.levels.busy.0;
+        heard.iter().fold(at, |latest, last| {
+            let lasting = heard.iter().filter(|signal| signal.end >= last.end);
+            let extends = last.end > latest
+                && lasting.map(|signal| signal.sensed(setup).0).sum::<f64>() >= setup.levels.busy.0;
             if extends { last.end } else { latest }
         })
     }
 
-    /// Decodes the locked frame at its end. Gives its lowest SINR if it was read.
+    /// Acts on the verdict at the end of a frame. Gives its lowest SINR if it was read.
     #[inline]
-    fn finish(&mut self, lock: &Lock, setup: &Setup) -> Option<f64> {
-        let signal = &lock.signal;
-        match self.attempt(signal, setup).judge(lock.resilience) {
+    fn finish(&mut self, signal: &Signal, verdict: Verdict, setup: &Setup) -> Option<f64> {
+        // Until here the radio was occupied, so a preamble that has begun is lost.
+        self.deaf_until = self.deaf_until.max(signal.end);
+        match verdict {
             Verdict::HeaderLost => None,
             Verdict::Garbled => {
                 self.contention.frame_garbled(signal.end, &setup.access);
@@ -206,21 +328,17 @@ impl Receiver {
             }
             Verdict::Read { sinr } => {
                 self.contention.frame_read();
-                let until = signal.end + Time::from_micros(signal.duration_micros.into());
                 match signal.meaning {
-                    Meaning::Overheard => self.contention.reserve(until),
-                    Meaning::OverheardRts => {
-                        self.contention.reserve_if_answered(signal.end, until, &setup.access)
-                    }
+                    Meaning::Overheard => self.contention.reserve(signal.reserved_until()),
+                    Meaning::OverheardRts => self.contention.reserve_if_answered(
+                        signal.end,
+                        signal.reserved_until(),
+                        &setup.access,
+                    ),
                     Meaning::Wanted | Meaning::Foreign => {}
                 }
                 Some(sinr)
             }
         }
-    }
-
-    #[inline]
-    fn attempt<'a>(&'a self, signal: &'a Signal, setup: &'a Setup) -> Attempt<'a> {
-        Attempt { signal, all: &self.signals, setup }
     }
 }

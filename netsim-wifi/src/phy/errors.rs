@@ -1,7 +1,7 @@
 //! The chance that bits survive at a given SINR.
 //!
 //! It is kept as a hazard, −ln(1 − BER) per bit, because hazards add up over a frame whose SINR
-//! changes. A frame survives if an exponential variate exceeds its total.
+//! changes.
 
 use netsim_core::units::Db;
 use serde::{Deserialize, Serialize};

@@ -1,0 +1,193 @@
+//! What the medium knows of one radio, and how a transmission reaches it.
+
+use netsim_core::Context;
+use netsim_core::units::Milliwatts;
+
+use super::links::Arrival;
+use super::receiver::{Meaning, Receiver, Signal};
+use super::recent::Recent;
+use crate::alarm::Wake;
+use crate::frame::{Body, Management, Transmission, write_captured};
+use crate::setup::{Port, Setup};
+
+/// The broadcast frames of its own network that a radio wants.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Interest {
+    Nothing,
+    Probes,
+    Beacons,
+    BeaconsOf(Port),
+}
+
+/// A frame that a radio has decoded and wants.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Reception {
+    pub serial: u32,
+    pub power: Milliwatts,
+    pub sinr: f64,
+}
+
+/// Who has the packet of a data frame in the air. The sender keeps its copy until the ACK, so
+/// this is what stops the ledger from counting the packet twice.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Custody {
+    Sender,
+    /// The receiver of this transmission may take it.
+    Offered(u32),
+    Receiver,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Audience {
+    One(Port),
+    Stations,
+    AccessPoints,
+}
+
+/// What all the radios that one transmission reaches have in common.
+pub(super) struct Broadcast {
+    from: Port,
+    audience: Audience,
+    /// As it would be for a bystander right at the sender.
+    signal: Signal,
+    /// Some radio may need a timer at the end of a frame that it does not want.
+    observed: bool,
+}
+
+impl Broadcast {
+    #[inline]
+    pub fn new(sent: &Transmission, serial: u32, setup: &Setup, cx: &Context<'_>) -> Self {
+        let frame = &sent.frame;
+        let signal = Signal {
+            start: sent.start,
+            end: sent.end,
+            power: Milliwatts(0.0),
+            serial,
+            duration_micros: frame.duration.as_micros() as u16,
+            mode: sent.mode,
+            meaning: if matches!(frame.body, Body::Rts) {
+                Meaning::OverheardRts
+            } else {
+                Meaning::Overheard
+            },
+        };
+        let audience = match frame.body {
+            Body::Management(Management::Beacon { .. }) => Audience::Stations,
+            Body::Management(Management::ProbeRequest) => Audience::AccessPoints,
+            _ => Audience::One(frame.to),
+        };
+        Self {
+            from: frame.from,
+            audience,
+            signal,
+            observed: setup.shortcuts.exhaustive || cx.has_taps(),
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Listener {
+    pub(super) receiver: Receiver,
+    /// Waits here for the timer at the end of the frame.
+    pub(super) inbox: Option<Reception>,
+    pub interest: Interest,
+    pub custody: Custody,
+    /// The weakest beacon of its own access point, decoded or not.
+    pub weakest_beacon: Option<Milliwatts>,
+}
+
+impl Listener {
+    pub(super) fn new(receiver: Receiver) -> Self {
+        Self {
+            receiver,
+            inbox: None,
+            interest: Interest::Nothing,
+            custody: Custody::Sender,
+            weakest_beacon: None,
+        }
+    }
+
+    #[inline]
+    pub(super) fn catch_up(
+        &mut self,
+        port: Port,
+        recent: &Recent,
+        setup: &Setup,
+        cx: &mut Context<'_>,
+    ) {
+        if self.receiver.has_work(cx.now()) {
+            self.work(port, recent, setup, cx);
+        }
+    }
+
+    #[inline(never)]
+    fn work(&mut self, port: Port, recent: &Recent, setup: &Setup, cx: &mut Context<'_>) {
+        // A scan asks afterwards whether the channel was busy, so nothing may be skipped.
+        let (inbox, may_skip) = (&mut self.inbox, self.interest != Interest::Beacons);
+        self.receiver.catch_up(may_skip, setup, cx, |signal, sinr, cx| {
+            if signal.meaning == Meaning::Wanted {
+                *inbox = Some(Reception { serial: signal.serial, power: signal.power, sinr });
+            }
+            if cx.has_taps() {
+                capture(port, signal, recent, setup, cx);
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn wants(&mut self, sent: &Broadcast, arrival: &Arrival, setup: &Setup) -> bool {
+        match (sent.audience, self.interest) {
+            (Audience::One(port), _) => port == arrival.at,
+            (Audience::Stations, Interest::BeaconsOf(own)) if own == sent.from => {
+                if self.weakest_beacon.is_none_or(|weakest| arrival.power < weakest) {
+                    self.weakest_beacon = Some(arrival.power);
+                }
+                true
+            }
+            (Audience::Stations, Interest::Beacons)
+            | (Audience::AccessPoints, Interest::Probes) => {
+                setup.of(sent.from).network == setup.of(arrival.at).network
+            }
+            _ => false,
+        }
+    }
+
+    /// Lists a signal, and sets a timer for its end if someone will want to know.
+    #[inline(always)]
+    pub(super) fn hear(
+        &mut self,
+        sent: &Broadcast,
+        arrival: Arrival,
+        recent: &Recent,
+        setup: &Setup,
+        cx: &mut Context<'_>,
+    ) {
+        let wanted = arrival.on_channel && self.wants(sent, &arrival, setup);
+        if arrival.power < setup.levels.ignore {
+            return;
+        }
+        if self.receiver.is_full() {
+            self.work(arrival.at, recent, setup, cx);
+        }
+        let (start, end) = (sent.signal.start + arrival.delay, sent.signal.end + arrival.delay);
+        let unwanted = if arrival.on_channel { sent.signal.meaning } else { Meaning::Foreign };
+        let meaning = if wanted { Meaning::Wanted } else { unwanted };
+        self.receiver.add(Signal { start, end, power: arrival.power, meaning, ..sent.signal });
+        if wanted && arrival.power >= setup.levels.lock {
+            cx.set_timer(end, Wake::FrameEnd.timer(arrival.at, 0));
+        } else if sent.observed
+            && (setup.shortcuts.exhaustive || cx.is_tapped(setup.of(arrival.at).device))
+        {
+            cx.set_timer(end, Wake::Settle.timer(arrival.at, 0));
+        }
+    }
+}
+
+#[cold]
+fn capture(port: Port, signal: &Signal, recent: &Recent, setup: &Setup, cx: &mut Context<'_>) {
+    if let Some(sent) = recent.get(signal.serial) {
+        cx.capture(setup.of(port).device, signal.end, |net, out| {
+            write_captured(sent, Some((signal.start, signal.power.to_dbm())), setup, net, out);
+        });
+    }
+}

@@ -1,0 +1,46 @@
+//! The medium's memory of what is in the air.
+
+use std::collections::VecDeque;
+
+use netsim_core::units::Time;
+
+use super::budget::LONGEST_DELAY;
+use crate::frame::Transmission;
+
+/// The latest transmissions, in order of their serial numbers.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Recent {
+    first_serial: u32,
+    transmissions: VecDeque<Transmission>,
+}
+
+impl Recent {
+    #[inline]
+    pub fn get(&self, serial: u32) -> Option<&Transmission> {
+        self.transmissions.get(serial.wrapping_sub(self.first_serial) as usize)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (u32, &Transmission)> {
+        (0..).map(|age| self.first_serial.wrapping_add(age)).zip(&self.transmissions)
+    }
+
+    /// Adds a transmission, and gives its serial.
+    #[inline(always)]
+    pub fn push(&mut self, transmission: Transmission, now: Time) -> u32 {
+        if self.transmissions.len() == self.transmissions.capacity() {
+            self.make_room(now);
+        }
+        self.transmissions.push_back(transmission);
+        self.first_serial.wrapping_add(self.transmissions.len() as u32 - 1)
+    }
+
+    /// Forgets the transmissions that have passed the farthest radio.
+    #[inline(never)]
+    fn make_room(&mut self, now: Time) {
+        let gone =
+            self.transmissions.iter().take_while(|sent| sent.end + LONGEST_DELAY < now).count();
+        self.transmissions.drain(..gone);
+        self.first_serial = self.first_serial.wrapping_add(gone as u32);
+        self.transmissions.reserve(8);
+    }
+}
