@@ -38,9 +38,11 @@ impl Timer {
     }
 }
 
-/// The wheel has 64 × 64 slots of 32.8 µs. It spans 134 ms, and so the usual beacon interval.
-const SLOT_BITS: u32 = 15;
-const SLOTS: usize = 64 * 64;
+/// The wheel has 4 × 64 × 64 slots of 8.2 µs. It spans 134 ms, and so the usual beacon interval.
+const SLOT_BITS: u32 = 13;
+const GROUPS: usize = 4;
+const WORDS: usize = 64 * GROUPS;
+const SLOTS: usize = 64 * WORDS;
 /// An event that would have to be sorted past more than this many in its slot goes to the heap.
 const LONGEST_WALK: usize = 16;
 
@@ -95,8 +97,8 @@ pub(crate) struct Scheduler<E> {
     /// Each occupied slot is a sorted ring of nodes, held by its last one.
     lasts: Box<[u16; SLOTS]>,
     /// A bit for each occupied slot, and one for each word of those that is not zero.
-    occupied: [u64; 64],
-    occupied_words: u64,
+    occupied: [u64; WORDS],
+    occupied_words: [u64; GROUPS],
     /// Each entry with the node that follows it.
     nodes: Vec<(Entry<E>, u16)>,
     spare_nodes: Vec<u16>,
@@ -109,8 +111,8 @@ impl<E: Copy> Scheduler<E> {
             now: Time::ZERO,
             scheduled: 0,
             lasts: Box::new([0; SLOTS]),
-            occupied: [0; 64],
-            occupied_words: 0,
+            occupied: [0; WORDS],
+            occupied_words: [0; GROUPS],
             nodes: Vec::new(),
             spare_nodes: Vec::new(),
             heap: BinaryHeap::new(),
@@ -140,7 +142,7 @@ impl<E: Copy> Scheduler<E> {
             (Entry { at, sequence: self.scheduled, target, timer }, node);
         if self.occupied[slot / 64] & 1 << (slot % 64) == 0 {
             self.occupied[slot / 64] |= 1 << (slot % 64);
-            self.occupied_words |= 1 << (slot / 64);
+            self.occupied_words[slot / 4096] |= 1 << (slot / 64 % 64);
             self.lasts[slot] = node;
         } else {
             self.join_ring(slot, node);
@@ -190,9 +192,18 @@ impl<E: Copy> Scheduler<E> {
             return Some(here + ahead.trailing_zeros() as usize);
         }
         // The word of now comes last: its remaining bits are nearly a whole turn away.
-        let words = self.occupied_words.rotate_right(here as u32 / 64 + 1);
-        let word = (here / 64 + 1 + words.trailing_zeros() as usize) % 64;
-        (words != 0).then(|| word * 64 + self.occupied[word].trailing_zeros() as usize % 64)
+        let next = (here / 64 + 1) % WORDS;
+        let (mut group, mut words) =
+            (next / 64, self.occupied_words[next / 64] & u64::MAX << (next % 64));
+        for _ in 0..=GROUPS {
+            if words != 0 {
+                let word = (group * 64 + words.trailing_zeros() as usize) % WORDS;
+                return Some(word * 64 + self.occupied[word].trailing_zeros() as usize);
+            }
+            group = (group + 1) % GROUPS;
+            words = self.occupied_words[group];
+        }
+        None
     }
 
     /// The next event before `end`, with the clock moved to it; or none, with the clock at `end`.
@@ -207,7 +218,8 @@ impl<E: Copy> Scheduler<E> {
                 self.now = entry.at;
                 self.nodes[usize::from(last)].1 = second;
                 self.occupied[slot / 64] &= !(u64::from(first == last) << (slot % 64));
-                self.occupied_words &= !(u64::from(self.occupied[slot / 64] == 0) << (slot / 64));
+                self.occupied_words[slot / 4096] &=
+                    !(u64::from(self.occupied[slot / 64] == 0) << (slot / 64 % 64));
                 self.spare_nodes.push(first);
                 return Some((target, timer));
             }

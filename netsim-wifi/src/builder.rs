@@ -1,5 +1,7 @@
 //! Puts access points and stations on the air.
 
+use std::sync::Arc;
+
 use antenna_patterns::{Antenna, Dbi};
 use netsim_core::capture::Framing;
 use netsim_core::units::{Bytes, Dbm, Time};
@@ -22,7 +24,7 @@ use crate::{RadioSettings, Wifi};
 #[non_exhaustive]
 pub struct Fitting {
     /// The antenna, in the frame of the node.
-    pub antenna: Antenna,
+    pub antenna: Arc<Antenna>,
     /// The power into the antenna, in place of the shared setting.
     pub tx_power: Option<Dbm>,
 }
@@ -30,7 +32,7 @@ pub struct Fitting {
 impl Fitting {
     /// This antenna, with the shared power.
     pub fn new(antenna: Antenna) -> Self {
-        Self { antenna, tx_power: None }
+        Self { antenna: Arc::new(antenna), tx_power: None }
     }
 }
 
@@ -129,7 +131,7 @@ impl AirBuilder {
             node,
             device,
             is_access_point: reach == Reach::Access,
-            network,
+            network: network as u32,
             channels: Vec::new(),
             antenna: fitting.antenna,
             tx_power,

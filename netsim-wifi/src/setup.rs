@@ -119,26 +119,27 @@ impl Levels {
     }
 }
 
-/// One radio's place in the world and its hardware.
+/// One radio's place in the world and its hardware. What frames need fills the first cache line.
 #[derive(Debug, Clone)]
+#[repr(C, align(64))]
 pub(crate) struct Installation {
     pub node: NodeId,
     pub device: DeviceId,
-    pub is_access_point: bool,
     /// An index into [`Setup::ssids`].
-    pub network: usize,
-    /// The one channel of an access point, or those that a station scans.
-    pub channels: Vec<Tuning>,
-    pub antenna: Antenna,
-    pub tx_power: Dbm,
-    pub tx_milliwatts: Milliwatts,
-    pub top_speed: Speed,
+    pub network: u32,
     /// Worked out once, since most frames of a line are beacons.
     pub beacon_size: Bytes,
-    pub decoding: StreamId,
     pub backoff: StreamId,
     /// For rate control and the phase of beacons.
     pub management: StreamId,
+    pub is_access_point: bool,
+    pub antenna: Arc<Antenna>,
+    pub tx_power: Dbm,
+    pub tx_milliwatts: Milliwatts,
+    pub top_speed: Speed,
+    pub decoding: StreamId,
+    /// The one channel of an access point, or those that a station scans.
+    pub channels: Vec<Tuning>,
 }
 
 pub(crate) struct Setup {

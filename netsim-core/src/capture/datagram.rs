@@ -7,7 +7,7 @@ use crate::{Packet, Topology};
 
 /// Appends the IP and UDP headers, with their checksums, and the payload.
 pub fn write_datagram(packet: &Packet, topology: &Topology, bytes: &mut Vec<u8>) {
-    let socket = &topology.flows[packet.flow.index()];
+    let socket = &topology.sockets[packet.flow.index()];
     let [source, destination] = socket.addresses.map(|device| topology.device(device).addresses);
     let priority = packet.class.user_priority();
     let ip = match packet.version {

@@ -30,8 +30,14 @@ struct Step {
     origin: DeviceId,
 }
 
-/// Searches breadth first from the nodes of `starts`, and reports each further node once.
-fn search(topology: &Topology, starts: &[DeviceId], by_radio: bool, mut visit: impl FnMut(Step)) {
+/// Searches breadth first from the nodes of `starts`, and shows `visit` each further node once,
+/// until it has an answer.
+fn search<T>(
+    topology: &Topology,
+    starts: &[DeviceId],
+    by_radio: bool,
+    mut visit: impl FnMut(Step) -> Option<T>,
+) -> Option<T> {
     let mut node_seen = vec![false; topology.nodes.len()];
     let mut subnet_seen = vec![false; topology.subnets.len()];
     let mut queue = VecDeque::new();
@@ -53,11 +59,14 @@ fn search(topology: &Topology, starts: &[DeviceId], by_radio: bool, mut visit: i
                 let next = topology.device(device).node;
                 if !std::mem::replace(&mut node_seen[next.index()], true) {
                     queue.push_back((next, origin));
-                    visit(Step { device, from, origin });
+                    if let Some(answer) = visit(Step { device, from, origin }) {
+                        return Some(answer);
+                    }
                 }
             }
         }
     }
+    None
 }
 
 fn first_device(topology: &Topology, node: NodeId, reach: Reach) -> Option<DeviceId> {
@@ -81,6 +90,7 @@ pub(crate) fn shortest_routes(topology: &Topology) -> Routes {
         }
         search(topology, members, false, |step| {
             routes.set(node_of(step.device), subnet, towards(&step));
+            None::<()>
         });
     }
 
@@ -109,6 +119,7 @@ pub(crate) fn shortest_routes(topology: &Topology) -> Routes {
         if let Some(station) = first_device(topology, node_of(step.origin), Reach::Roaming) {
             serve(node_of(step.device), towards(&step), station);
         }
+        None::<()>
     });
     routes
 }
@@ -120,13 +131,9 @@ pub(crate) fn flow_addresses(
     to: NodeId,
 ) -> Option<[DeviceId; 2]> {
     let ends = |by_radio| {
-        let mut ends = None;
         search(topology, topology.devices_of(from), by_radio, |step| {
-            if topology.device(step.device).node == to {
-                ends = Some([step.origin, step.device]);
-            }
-        });
-        ends
+            (topology.device(step.device).node == to).then_some([step.origin, step.device])
+        })
     };
     ends(false).or_else(|| {
         // A station's traffic uses its own radio, even if a neighbour's would be a shorter way.

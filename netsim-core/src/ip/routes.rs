@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use crate::{DeviceId, NodeId, SubnetId, Topology};
 
 /// Enough for a host behind a station behind an access point, twice over.
@@ -29,8 +31,8 @@ pub struct Route {
 
 #[derive(Debug, Clone, Default)]
 struct Table {
-    /// Sorted, so hosts come before subnets.
-    specific: Vec<(Destination, Route)>,
+    /// Sorted, so hosts come before subnets. The nodes of a line have no more than two.
+    specific: SmallVec<[(Destination, Route); 2]>,
     default: Option<Route>,
 }
 

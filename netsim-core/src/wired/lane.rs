@@ -35,6 +35,10 @@ impl Lane {
         cx: &mut Context<'_>,
     ) -> Option<Carried> {
         let now = cx.now();
+        if self.carried.is_empty() {
+            // Starts again at the front of its memory, which is then still in the cache.
+            self.carried.clear();
+        }
         let oldest_that_fills = self.carried.len().checked_sub(wire.queue as usize);
         if oldest_that_fills.is_some_and(|place| self.carried[place].start > now) {
             cx.drop_packet(packet, DropCause::QueueFull);

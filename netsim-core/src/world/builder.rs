@@ -94,13 +94,14 @@ impl WorldBuilder {
         Invalid::unless(is_new, "name", format_args!("there is already a node named {name:?}"))?;
         let id = NodeId::new(self.topology.nodes.len());
         self.topology.by_name.insert(name.into(), id);
-        self.topology.nodes.push(Node { name: name.into(), placement, devices: Vec::new() });
+        self.topology.nodes.push(Node { name: name.into(), devices: Vec::new() });
+        self.topology.placements.push(placement);
         Ok(id)
     }
 
     /// Where a node is at time zero.
     pub fn pose(&self, node: NodeId) -> Pose {
-        match self.topology.nodes[node.index()].placement {
+        match self.topology.placements[node.index()] {
             Placement::Fixed(pose) => pose,
             Placement::Moving { mover, .. } => self.movers[mover].pose(Time::ZERO),
         }
@@ -169,7 +170,17 @@ impl WorldBuilder {
         let index = topology.flows.len();
         let source_port = SOURCE_PORTS.start + (index % SOURCE_PORTS.len()) as u16;
         let ports = flow.ports.unwrap_or([source_port, SINK_PORT]);
-        topology.flows.push(Socket { flow, addresses, ports, receiver: None, awaiting: None });
+        let Flow { from: sender, class, version, .. } = flow;
+        topology.sockets.push(Socket {
+            sender,
+            class,
+            version,
+            addresses,
+            ports,
+            receiver: None,
+            awaiting: None,
+        });
+        topology.flows.push(flow);
         Ok(FlowId::new(index))
     }
 
@@ -188,12 +199,12 @@ impl WorldBuilder {
 
     /// Hands the packets of `flow` to `application` when they arrive. They are counted either way.
     pub fn deliver_to(&mut self, flow: FlowId, application: AppId) {
-        self.topology.flows[flow.index()].receiver = Some(application);
+        self.topology.sockets[flow.index()].receiver = Some(application);
     }
 
     /// Tells `application` whenever a packet of `flow` leaves its first queue.
     pub fn watch_departures(&mut self, flow: FlowId, application: AppId) {
-        self.topology.flows[flow.index()].awaiting = Some(application);
+        self.topology.sockets[flow.index()].awaiting = Some(application);
     }
 
     /// Sets a route of `node`, in place of the shortest path.

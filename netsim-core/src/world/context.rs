@@ -65,7 +65,7 @@ impl Context<'_> {
     #[inline]
     pub fn send(&mut self, flow: FlowId, payload: Payload) {
         let packet = self.new_packet(flow, payload);
-        let node = self.topology().flow(flow).from;
+        let node = self.topology().sockets[flow.index()].sender;
         self.kernel.arrivals.push_back((node, packet));
     }
 
@@ -77,7 +77,7 @@ impl Context<'_> {
 
     #[inline]
     fn new_packet(&mut self, flow: FlowId, payload: Payload) -> Packet {
-        let socket = &self.kernel.topology.flows[flow.index()];
+        let socket = &self.kernel.topology.sockets[flow.index()];
         let ledger = &mut self.kernel.ledgers[flow.index()];
         ledger.sent += 1;
         Packet {
@@ -87,8 +87,8 @@ impl Context<'_> {
             destination: socket.addresses[1],
             identification: ledger.sent as u16,
             hop_limit: HOP_LIMIT,
-            class: socket.flow.class,
-            version: socket.flow.version,
+            class: socket.class,
+            version: socket.version,
             awaited: socket.awaiting.is_some(),
         }
     }

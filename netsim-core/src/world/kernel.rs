@@ -39,7 +39,7 @@ pub(super) struct Kernel {
 impl Kernel {
     #[inline]
     pub fn pose(&self, node: NodeId, at: Time) -> Pose {
-        match self.topology.nodes[node.index()].placement {
+        match self.topology.placements[node.index()] {
             Placement::Fixed(pose) => pose,
             Placement::Moving { mover, .. } => self.movers[mover].pose(at),
         }
@@ -55,6 +55,6 @@ impl Kernel {
         if now >= self.topology.warmup {
             ledger.measured_bytes += u64::from(packet.payload.size.0);
         }
-        self.topology.flows[packet.flow.index()].receiver
+        self.topology.sockets[packet.flow.index()].receiver
     }
 }

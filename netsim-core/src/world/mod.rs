@@ -83,7 +83,7 @@ impl World {
         }
         let measured = self.now() - topology.warmup;
         (self.kernel.ledgers.iter().zip(&topology.flows).zip(in_flight))
-            .map(|((ledger, socket), in_flight)| ledger.report(&socket.flow, in_flight, measured))
+            .map(|((ledger, flow), in_flight)| ledger.report(flow, in_flight, measured))
             .collect()
     }
 
@@ -128,7 +128,7 @@ impl Parts<'_> {
             Target::Channel(id) => self.channel(id, cx).on_timer(timer, cx),
             Target::Application(id) => self.application(id, cx).on_timer(timer, cx),
             Target::Departure(flow) => {
-                if let Some(id) = cx.topology().flows[flow.index()].awaiting {
+                if let Some(id) = cx.topology().sockets[flow.index()].awaiting {
                     self.application(id, cx).on_departure(flow, cx);
                 }
             }

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use crate::capture::Framing;
-use crate::ip::Addresses;
+use crate::ip::{Addresses, IpVersion};
 use crate::mobility::{Pose, Space};
 use crate::units::{Speed, Time};
-use crate::{AppId, ChannelId, DeviceId, Flow, FlowId, NodeId, SubnetId};
+use crate::{AppId, ChannelId, Class, DeviceId, Flow, FlowId, NodeId, SubnetId};
 
 /// How routing treats a device.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -51,14 +51,15 @@ pub(crate) enum Placement {
 #[derive(Debug, Clone)]
 pub(crate) struct Node {
     pub name: String,
-    pub placement: Placement,
     pub devices: Vec<DeviceId>,
 }
 
-/// A flow with its ends settled.
-#[derive(Debug, Clone)]
+/// What every packet needs to know of its flow.
+#[derive(Debug, Clone, Copy)]
 pub(crate) struct Socket {
-    pub flow: Flow,
+    pub sender: NodeId,
+    pub class: Class,
+    pub version: IpVersion,
     pub addresses: [DeviceId; 2],
     pub ports: [u16; 2],
     pub receiver: Option<AppId>,
@@ -70,10 +71,13 @@ pub(crate) struct Socket {
 #[derive(Debug, Clone, Default)]
 pub struct Topology {
     pub(crate) nodes: Vec<Node>,
+    /// By node. Apart from the rest, because every link gain needs two.
+    pub(crate) placements: Vec<Placement>,
     pub(crate) by_name: BTreeMap<String, NodeId>,
     pub(crate) devices: Vec<Device>,
     pub(crate) subnets: Vec<Vec<DeviceId>>,
-    pub(crate) flows: Vec<Socket>,
+    pub(crate) flows: Vec<Flow>,
+    pub(crate) sockets: Vec<Socket>,
     pub(crate) space: Space,
     pub(crate) warmup: Time,
 }
@@ -96,7 +100,7 @@ impl Topology {
 
     /// A speed that a node never exceeds.
     pub fn top_speed(&self, node: NodeId) -> Speed {
-        match self.nodes[node.index()].placement {
+        match self.placements[node.index()] {
             Placement::Fixed(_) => Speed(0.0),
             Placement::Moving { top_speed, .. } => top_speed,
         }
@@ -120,7 +124,7 @@ impl Topology {
 
     /// One flow.
     pub fn flow(&self, flow: FlowId) -> &Flow {
-        &self.flows[flow.index()].flow
+        &self.flows[flow.index()]
     }
 
     /// The shape of space.

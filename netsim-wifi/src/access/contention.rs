@@ -8,7 +8,9 @@ use super::{AccessRules, CATEGORIES};
 
 /// When one radio last found the medium busy, and the slots that each category has left.
 #[derive(Debug, Clone, Default)]
+#[repr(C)]
 pub(crate) struct Contention {
+    slots: [u16; 4],
     /// By physical carrier sense, and by the radio's own frames.
     busy_until: Time,
     nav_until: Time,
@@ -17,7 +19,6 @@ pub(crate) struct Contention {
     rts: [Time; 2],
     /// No slot counts while an exchange or a retune is under way.
     held: bool,
-    slots: [u16; 4],
 }
 
 impl Contention {
@@ -29,16 +30,16 @@ impl Contention {
     /// The medium is busy from `start` to `end`. Periods must be given in order of their start.
     #[inline(always)]
     pub fn busy(&mut self, start: Time, end: Time, rules: &AccessRules) {
-        if self.slots != [0; 4] && !self.held {
+        if !self.is_at_rest() && !self.held {
             self.count_down(start - self.idle_from(), rules);
         }
         self.busy_until = self.busy_until.max(end);
     }
 
-    /// Whether no backoff is under way, and no RTS can still reserve the medium after `since`.
+    /// Whether no backoff is under way.
     #[inline]
-    pub fn is_at_rest(&self, since: Time) -> bool {
-        self.slots == [0; 4] && self.rts[1] <= since
+    pub fn is_at_rest(&self) -> bool {
+        self.slots == [0; 4]
     }
 
     #[inline(never)]
@@ -93,6 +94,12 @@ impl Contention {
     pub fn reserve_if_answered(&mut self, end: Time, until: Time, rules: &AccessRules) {
         self.rts = [until.min(end + rules.rts_patience), until];
         self.reserve(self.rts[0]);
+    }
+
+    /// Whether a frame may yet confirm an RTS that reserves the medium beyond `since`.
+    #[inline]
+    pub fn awaits_answer_after(&self, since: Time) -> bool {
+        self.rts[1] > since
     }
 
     pub fn is_reserved(&self, now: Time) -> bool {

@@ -19,7 +19,7 @@ pub(super) struct Particulars {
 }
 
 pub(super) fn elements(sender: Port, channel: u8, setup: &Setup) -> Elements<'_> {
-    Elements { setup, ssid: &setup.ssids[setup.of(sender).network], channel }
+    Elements { setup, ssid: &setup.ssids[setup.of(sender).network as usize], channel }
 }
 
 pub(super) fn length(body: Management, sender: Port, setup: &Setup) -> u32 {

@@ -103,23 +103,25 @@ enum Tuner {
     },
 }
 
+/// What every event touches comes first, to share cache lines.
 #[derive(Clone)]
+#[repr(C)]
 pub(crate) struct Mac {
-    queues: Queues,
-    windows: [Window; 4],
     exchange: Option<Exchange>,
-    tuner: Tuner,
     /// For the end of a backoff, or of the wait for an answer.
     pub alarm: Alarm,
-    /// Data goes only to and from these.
-    pub peers: Vec<Peer>,
-    /// A station holds its data back while it has no access point to send it to.
-    data_paused: bool,
+    tuner: Tuner,
     /// A beacon that waits for the medium.
     beacon: Option<Management>,
+    /// Data goes only to and from these.
+    pub peers: Vec<Peer>,
+    windows: [Window; 4],
     next_sequence: u16,
+    /// A station holds its data back while it has no access point to send it to.
+    data_paused: bool,
     /// The sender and number of the last management frame, to know its retry.
     last_management: Option<(Port, u16)>,
+    queues: Queues,
 }
 
 impl Mac {

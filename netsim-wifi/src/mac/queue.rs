@@ -88,10 +88,11 @@ impl Queued {
 
 /// A queue for each access category, and one for management.
 #[derive(Debug, Clone, Default)]
+#[repr(C)]
 pub(super) struct Queues {
-    lanes: [VecDeque<Queued>; 5],
     /// A bit for each lane that holds a frame.
     occupied: u8,
+    lanes: [VecDeque<Queued>; 5],
 }
 
 impl Queues {
@@ -130,6 +131,8 @@ impl Queues {
         let queue = &mut self.lanes[lane.index()];
         let frame = if place == 0 { queue.pop_front() } else { queue.remove(place) };
         if queue.is_empty() {
+            // Starts again at the front of its memory, which is then still in the cache.
+            queue.clear();
             self.occupied &= !(1 << lane.index());
         }
         frame

@@ -3,6 +3,7 @@
 //! Links between fixed access points are computed once. Every other link is found by a survey,
 //! which is repeated before any radio can have come into range unseen.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use netsim_core::mobility::Pose;
@@ -31,8 +32,9 @@ pub(super) struct Arrival {
 /// What never changes.
 #[derive(Debug)]
 struct Fixed {
-    /// By sender: the fixed access points that it reaches.
-    arrivals: Vec<Vec<Arrival>>,
+    /// The fixed access points that each sender reaches, and where each sender's share begins.
+    arrivals: Vec<Arrival>,
+    offsets: Vec<u32>,
     access_points: Sweep,
     /// Stations, and access points that move.
     others: Vec<Port>,
@@ -60,6 +62,11 @@ pub(super) struct Links {
     /// Each radio's peers with the index of the link, and where each radio's share begins.
     peers: Vec<(Port, u32)>,
     offsets: Vec<u32>,
+}
+
+#[inline]
+fn share(offsets: &[u32], port: Port) -> Range<usize> {
+    offsets[port.index()] as usize..offsets[port.index() + 1] as usize
 }
 
 fn can_meet(setup: &Setup, a: Port, b: Port) -> bool {
@@ -129,8 +136,9 @@ impl Links {
         let strongest = Strength::of(&setup.installations);
         let range = strongest.range_with(strongest, setup);
 
-        let mut arrivals = vec![Vec::new(); setup.installations.len()];
+        let (mut arrivals, mut offsets) = (Vec::new(), Vec::new());
         for &from in &access_points {
+            offsets.resize(from.index() + 1, arrivals.len() as u32);
             let (sender, here) = (setup.of(from), pose(from));
             let mut peers: Vec<_> = sweep
                 .within(here.position, range)
@@ -144,7 +152,7 @@ impl Links {
                 let coupling = setup.plan.coupling(sent, setup.of(at).channels[0]);
                 let power = sender.tx_milliwatts * budget.gain().ratio() * coupling;
                 if power >= setup.levels.ignore && budget.distance <= FARTHEST {
-                    arrivals[from.index()].push(Arrival {
+                    arrivals.push(Arrival {
                         at,
                         on_channel: setup.of(at).channels[0] == sent,
                         power,
@@ -154,10 +162,13 @@ impl Links {
             }
         }
 
+        offsets.resize(setup.installations.len() + 1, arrivals.len() as u32);
+
         let margin = Metres((MARGIN_SHARE * range.0).max(LEAST_MARGIN.0));
         let fastest = setup.installations.iter().map(|radio| radio.top_speed.0).fold(0.0, f64::max);
         let fixed = Fixed {
             arrivals,
+            offsets,
             access_points: sweep,
             others,
             survey_radius: range + margin,
@@ -226,14 +237,13 @@ impl Links {
         cx: &mut Context<'_>,
         mut reach: impl FnMut(Arrival, &mut Context<'_>),
     ) {
-        for &arrival in &self.fixed.arrivals[from.index()] {
+        for &arrival in &self.fixed.arrivals[share(&self.fixed.offsets, from)] {
             if tunings[arrival.at.index()] != Tuning::NONE {
                 reach(arrival, cx);
             }
         }
         let (sent, power) = (tunings[from.index()], setup.of(from).tx_milliwatts);
-        let share = self.offsets[from.index()] as usize..self.offsets[from.index() + 1] as usize;
-        for &(at, index) in &self.peers[share] {
+        for &(at, index) in &self.peers[share(&self.offsets, from)] {
             let coupling = setup.plan.coupling(sent, tunings[at.index()]);
             if coupling > 0.0 {
                 let link = &mut self.links[index as usize];

@@ -1,7 +1,7 @@
 //! What the medium knows of one radio, and how a transmission reaches it.
 
 use netsim_core::Context;
-use netsim_core::units::Milliwatts;
+use netsim_core::units::{Milliwatts, Time};
 
 use super::links::Arrival;
 use super::receiver::{Meaning, Receiver, Signal};
@@ -52,6 +52,7 @@ pub(super) struct Broadcast {
     signal: Signal,
     /// Some radio may need a timer at the end of a frame that it does not want.
     observed: bool,
+    long_ago: Time,
 }
 
 impl Broadcast {
@@ -80,18 +81,20 @@ impl Broadcast {
             from: frame.from,
             audience,
             signal,
+            long_ago: traceless_by(setup, cx),
             observed: setup.shortcuts.exhaustive || cx.has_taps(),
         }
     }
 }
 
 #[derive(Debug, Clone)]
+#[repr(C, align(64))]
 pub(crate) struct Listener {
+    pub interest: Interest,
+    pub custody: Custody,
     pub(super) receiver: Receiver,
     /// Waits here for the timer at the end of the frame.
     pub(super) inbox: Option<Reception>,
-    pub interest: Interest,
-    pub custody: Custody,
     /// The weakest beacon of its own access point, decoded or not.
     pub weakest_beacon: Option<Milliwatts>,
 }
@@ -107,7 +110,7 @@ impl Listener {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn catch_up(
         &mut self,
         port: Port,
@@ -115,16 +118,32 @@ impl Listener {
         setup: &Setup,
         cx: &mut Context<'_>,
     ) {
-        if self.receiver.has_work(cx.now()) {
+        self.forget_traceless(traceless_by(setup, cx));
+        if self.receiver.has_work() {
             self.work(port, recent, setup, cx);
+        }
+    }
+
+    /// A scan asks afterwards whether the channel was busy.
+    #[inline(always)]
+    fn may_forget(&self) -> bool {
+        self.interest != Interest::Beacons
+    }
+
+    #[inline(always)]
+    fn forget_traceless(&mut self, long_ago: Time) {
+        if self.may_forget() {
+            self.receiver.forget_traceless(long_ago);
         }
     }
 
     #[inline(never)]
     fn work(&mut self, port: Port, recent: &Recent, setup: &Setup, cx: &mut Context<'_>) {
-        // A scan asks afterwards whether the channel was busy, so nothing may be skipped.
-        let (inbox, may_skip) = (&mut self.inbox, self.interest != Interest::Beacons);
-        self.receiver.catch_up(may_skip, setup, cx, |signal, sinr, cx| {
+        if self.receiver.has_backlog() && self.may_forget() {
+            self.receiver.skip_traceless(traceless_by(setup, cx));
+        }
+        let inbox = &mut self.inbox;
+        self.receiver.catch_up(setup, cx, |signal, sinr, cx| {
             if signal.meaning == Meaning::Wanted {
                 *inbox = Some(Reception { serial: signal.serial, power: signal.power, sinr });
             }
@@ -166,6 +185,7 @@ impl Listener {
         if arrival.power < setup.levels.ignore {
             return;
         }
+        self.forget_traceless(sent.long_ago);
         if self.receiver.is_full() {
             self.work(arrival.at, recent, setup, cx);
         }
@@ -181,6 +201,12 @@ impl Listener {
             cx.set_timer(end, Wake::Settle.timer(arrival.at, 0));
         }
     }
+}
+
+/// A NAV that was over by this instant delays nobody now, even with EIFS and AIFS on top.
+#[inline]
+fn traceless_by(setup: &Setup, cx: &Context<'_>) -> Time {
+    if setup.shortcuts.exhaustive { Time::ZERO } else { cx.now() - setup.access.longest_wait }
 }
 
 #[cold]

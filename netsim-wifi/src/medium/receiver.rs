@@ -1,7 +1,7 @@
 //! One radio's receiver: it locks on frames, senses the carrier and decodes.
 //!
 //! Signals are only listed when they are sent. The receiver works through them in order of time
-//! when someone next needs its state, and skips those that can have left no trace by then. So a
+//! when someone next needs its state, unless they can have left no trace by then. So a
 //! frame that it merely overhears costs no event, and mostly no work.
 
 use netsim_core::units::{Milliwatts, Time};
@@ -66,18 +66,23 @@ struct Lock {
     luck: Luck,
 }
 
+/// The fields that every arriving signal touches come first, to share a cache line.
 #[derive(Debug, Clone)]
+#[repr(C)]
 pub(super) struct Receiver {
     /// In order of arrival.
     signals: Vec<Signal>,
-    /// How many of them the radio has noticed, and when the last of those ends.
+    /// How many of them the radio has noticed.
     noticed: usize,
+    /// The end of the longest reservation that any signal so far may have made.
+    reserved_until: Time,
+    pub contention: Contention,
+    /// The end of the last signal noticed.
     noticed_until: Time,
-    lock: Option<Lock>,
     /// Frames that begin earlier are missed, because the radio was occupied.
     deaf_until: Time,
     stream: StreamId,
-    pub contention: Contention,
+    lock: Option<Lock>,
 }
 
 impl Receiver {
@@ -85,11 +90,12 @@ impl Receiver {
         Self {
             signals: Vec::new(),
             noticed: 0,
+            reserved_until: Time::ZERO,
+            contention: Contention::default(),
             noticed_until: Time::ZERO,
-            lock: None,
             deaf_until: Time::ZERO,
             stream,
-            contention: Contention::default(),
+            lock: None,
         }
     }
 
@@ -98,16 +104,55 @@ impl Receiver {
         self.signals.len() - self.noticed >= BATCH
     }
 
+    #[inline]
+    pub fn has_backlog(&self) -> bool {
+        self.signals.len() - self.noticed > 1
+    }
+
     /// Whether [`Self::catch_up`] may find anything to do.
     #[inline]
-    pub fn has_work(&self, now: Time) -> bool {
-        self.signals.len() > self.noticed || self.lock.is_some_and(|lock| lock.signal.end <= now)
+    pub fn has_work(&self) -> bool {
+        !self.signals.is_empty()
+    }
+
+    /// Forgets all signals if their NAV was over by `long_ago`. With no backoff to count down,
+    /// they can have changed nothing that still matters.
+    #[inline(always)]
+    pub fn forget_traceless(&mut self, long_ago: Time) {
+        if self.reserved_until < long_ago && self.contention.is_at_rest() {
+            self.signals.clear();
+            if self.noticed > 0 {
+                (self.noticed, self.lock) = (0, None);
+            }
+        }
+    }
+
+    /// The same for the first groups of overlapping signals alone, where later ones still matter.
+    #[inline]
+    pub fn skip_traceless(&mut self, long_ago: Time) {
+        if self.lock.is_some()
+            || !self.contention.is_at_rest()
+            || self.contention.awaits_answer_after(long_ago)
+        {
+            return;
+        }
+        let mut group_end = self.noticed_until;
+        for (place, signal) in self.signals.iter().enumerate().skip(self.noticed) {
+            if signal.start >= group_end {
+                self.noticed = place;
+            }
+            if signal.reserved_until() >= long_ago {
+                return;
+            }
+            group_end = group_end.max(signal.end);
+        }
     }
 
     /// Lists a signal. Those already noticed must not have begun after it.
     #[inline(always)]
     pub fn add(&mut self, signal: Signal) {
         let overtakes = self.signals.last().is_some_and(|last| last.start > signal.start);
+        self.reserved_until = self.reserved_until.max(signal.reserved_until());
         self.signals.push(signal);
         if overtakes {
             self.sort_last();
@@ -149,14 +194,12 @@ impl Receiver {
     #[inline]
     pub fn catch_up(
         &mut self,
-        may_skip: bool,
         setup: &Setup,
         cx: &mut Context<'_>,
         mut read: impl FnMut(&Signal, f64, &mut Context<'_>),
     ) {
         let (now, detection, quick) =
             (cx.now(), setup.phy.timing.detection, !setup.shortcuts.exhaustive);
-        let long_ago = now - setup.access.longest_wait;
         loop {
             let (signal, verdict) = if let Some(Lock { signal, luck }) = self.lock {
                 let next_notice = self
@@ -173,9 +216,6 @@ impl Receiver {
                 self.lock = None;
                 (signal, Attempt { signal: &signal, all: &self.signals, setup }.judge(luck))
             } else {
-                if may_skip && quick && self.contention.is_at_rest(long_ago) {
-                    self.skip_traceless(long_ago);
-                }
                 let Some(&signal) =
                     self.signals.get(self.noticed).filter(|next| next.start + detection <= now)
                 else {
@@ -193,25 +233,6 @@ impl Receiver {
             }
         }
         self.prune(now);
-    }
-
-    /// Skips whole groups of overlapping signals whose NAV was over by `long_ago`. With no
-    /// backoff to count down, they can have changed nothing that still matters.
-    #[inline]
-    fn skip_traceless(&mut self, long_ago: Time) {
-        let mut group_end = self.noticed_until;
-        for (place, signal) in self.signals.iter().enumerate().skip(self.noticed) {
-            if signal.start >= group_end {
-                self.noticed = place;
-            }
-            if signal.reserved_until() >= long_ago {
-                return;
-            }
-            group_end = group_end.max(signal.end);
-        }
-        if self.noticed_until <= long_ago {
-            self.noticed = self.signals.len();
-        }
     }
 
     /// Drops the signals that are over, unless they overlap the frame being received.

@@ -1,5 +1,7 @@
 //! The built-in policy: scan when the level is low or frames are lost, and join the strongest.
 
+use std::sync::Arc;
+
 use netsim_core::NodeId;
 use netsim_core::units::{Db, Dbm, Time};
 
@@ -12,7 +14,8 @@ const STAY_PER_SCAN: i64 = 4;
 
 #[derive(Debug, Clone)]
 pub(crate) struct ThresholdPolicy {
-    settings: Handover,
+    /// Shared by all stations.
+    settings: Arc<Handover>,
     average: Dbm,
     lost_in_a_row: u32,
     quiet_until: Time,
@@ -21,7 +24,7 @@ pub(crate) struct ThresholdPolicy {
 impl ThresholdPolicy {
     pub fn new(settings: &Handover) -> Self {
         Self {
-            settings: settings.clone(),
+            settings: Arc::new(settings.clone()),
             average: Dbm(0.0),
             lost_in_a_row: 0,
             quiet_until: Time::ZERO,
