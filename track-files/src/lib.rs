@@ -1,0 +1,1 @@
+//! Railway alignments and their stations from GeoJSON, GTFS, KML, GPX and CSV
