@@ -14,7 +14,6 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `input` | The one way in for a user's text files |
 //! | `scenario` | From a file and its `--set` overrides to a checked [`Scenario`] |
 //! | `run` | Runs a scenario, once or many times, and sums it up |
 //! | `output` | The output folder: tables and captures |
@@ -22,7 +21,6 @@
 
 mod cli;
 mod error;
-mod input;
 mod output;
 mod run;
 mod scenario;

@@ -38,7 +38,7 @@ impl Scenario {
     /// Reads a scenario file. Each override has the form `key.path=value`.
     pub fn load(path: impl AsRef<Path>, overrides: &[impl AsRef<str>]) -> Result<Self, Error> {
         let path = path.as_ref();
-        let text = crate::input::read_text(path).map_err(|error| {
+        let text = text_input::read_text(path).map_err(|error| {
             Place::file(path).blame(format_args!("cannot read the scenario: {error}"))
         })?;
         Self::read(Source::new(Some(path), text, overrides))

@@ -156,7 +156,7 @@ impl<'a> Antennas<'a> {
         if let Some(reading) = self.readings.get(&identity) {
             return Ok(reading.antenna.clone());
         }
-        let text = crate::input::read_text(&path).map_err(unreadable)?;
+        let text = text_input::read_text(&path).map_err(unreadable)?;
         let reading = antenna_patterns::parse(&text, &table.read_options()).map_err(|error| {
             match error.line() {
                 Some(number) => {

@@ -1,4 +1,4 @@
-//! The one way in for a user's text files, whatever encoding and line ends they were saved with.
+//! From bytes to text, whatever encoding and line ends a file was saved with.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -8,8 +8,8 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 const LARGEST_FILE: u64 = 64 << 20;
 
-/// The text of a file, with `\n` for every line end.
-pub(crate) fn read_text(path: &Path) -> io::Result<String> {
+/// The text of a file of up to 64 MiB, as [`decode`] gives it.
+pub fn read_text(path: &Path) -> io::Result<String> {
     let mut bytes = Vec::new();
     File::open(path)?.take(LARGEST_FILE + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > LARGEST_FILE {
@@ -21,7 +21,9 @@ pub(crate) fn read_text(path: &Path) -> io::Result<String> {
     decode(&bytes).ok_or_else(|| io::Error::other("it is not a text file"))
 }
 
-fn decode(bytes: &[u8]) -> Option<String> {
+/// The text in UTF-8, UTF-16 or Windows-1252 (Latin-1), with `\n` for every line end and no
+/// byte-order mark. `None` if the bytes are not text.
+pub fn decode(bytes: &[u8]) -> Option<String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| match bytes {
         [1..=255, 0, ..] => (UTF_16LE, 0),
         [0, 1..=255, ..] => (UTF_16BE, 0),

@@ -1,0 +1,138 @@
+//! Cuts text into rows and cells.
+//!
+//! The `csv` crate does not serve here: it takes no runs of spaces as a separator and no space
+//! before a quote, and it lets an unclosed quote swallow the rest of the file.
+
+use std::borrow::Cow;
+
+use crate::TableError;
+
+const MOST_COLUMNS: usize = 20_000;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Separator {
+    Character(char),
+    Spaces,
+}
+
+impl Separator {
+    fn is(self, c: char) -> bool {
+        match self {
+            Self::Character(separator) => c == separator,
+            Self::Spaces => c == ' ' || c == '\t',
+        }
+    }
+}
+
+/// One row, its cells trimmed.
+pub(crate) struct Record<'a> {
+    pub line: usize,
+    pub cells: Vec<Cow<'a, str>>,
+}
+
+/// What follows the comment sign, if the text opens with one.
+pub(crate) fn comment(text: &str) -> Option<&str> {
+    let text = text.trim_start_matches(' ');
+    ["#", "//", "%"].iter().find_map(|sign| text.strip_prefix(sign))
+}
+
+/// The rows that are neither comments nor empty.
+pub(crate) struct Records<'a> {
+    rest: &'a str,
+    line: usize,
+    separator: Separator,
+}
+
+impl<'a> Records<'a> {
+    /// `line` is the number of the first line of `text`.
+    pub fn new(text: &'a str, line: usize, separator: Separator) -> Self {
+        Self { rest: text, line, separator }
+    }
+
+    fn skip_padding(&mut self) {
+        let separator = self.separator;
+        self.rest = self.rest.trim_start_matches(|c: char| {
+            c != '\n' && c.is_whitespace() && separator != Separator::Character(c)
+        });
+    }
+
+    fn record(&mut self) -> Result<Record<'a>, TableError> {
+        let mut record = Record { line: self.line, cells: Vec::new() };
+        loop {
+            self.skip_padding();
+            let ended = self.rest.is_empty() || self.rest.starts_with('\n');
+            if !(ended && self.separator == Separator::Spaces) {
+                record.cells.push(self.cell()?);
+            }
+            if record.cells.len() > MOST_COLUMNS {
+                let cause = format!("the row has more than the limit of {MOST_COLUMNS} cells");
+                return Err(TableError::at(record.line, cause));
+            }
+            let mut rest = self.rest.chars();
+            let end = rest.next();
+            self.rest = rest.as_str();
+            if matches!(end, None | Some('\n')) {
+                self.line += 1;
+                return Ok(record);
+            }
+        }
+    }
+
+    /// Takes a cell, up to the separator or line end after it.
+    fn cell(&mut self) -> Result<Cow<'a, str>, TableError> {
+        let quoted = self.rest.starts_with('"').then(|| self.quoted()).transpose()?;
+        let end = self.rest.find(|c| c == '\n' || self.separator.is(c));
+        let (plain, rest) = self.rest.split_at(end.unwrap_or(self.rest.len()));
+        self.rest = rest;
+        match quoted {
+            None => Ok(plain.trim().into()),
+            Some(text) if plain.trim().is_empty() => Ok(text.trim().replace("\"\"", "\"").into()),
+            Some(text) if !text.contains('\n') => {
+                Ok(format!("\"{text}\"{}", plain.trim_end()).into())
+            }
+            Some(text) => Err(unclosed(self.line - text.matches('\n').count())),
+        }
+    }
+
+    fn quoted(&mut self) -> Result<&'a str, TableError> {
+        let inside = &self.rest[1..];
+        let mut end = 0;
+        loop {
+            end += inside[end..].find('"').ok_or_else(|| unclosed(self.line))?;
+            if !inside[end + 1..].starts_with('"') {
+                break;
+            }
+            end += 2;
+        }
+        self.rest = &inside[end + 1..];
+        self.line += inside[..end].matches('\n').count();
+        Ok(&inside[..end])
+    }
+}
+
+fn unclosed(line: usize) -> TableError {
+    TableError::at(line, "a quote opens here and is not closed")
+}
+
+impl<'a> Iterator for Records<'a> {
+    type Item = Result<Record<'a>, TableError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while !self.rest.is_empty() {
+            if self.rest.starts_with('\n') || comment(self.rest).is_some() {
+                self.rest = self.rest.split_once('\n').map_or("", |(_, rest)| rest);
+                self.line += 1;
+                continue;
+            }
+            match self.record() {
+                Ok(record) if record.cells.iter().all(|cell| cell.is_empty()) => {}
+                Ok(record) => return Some(Ok(record)),
+                Err(error) => {
+                    self.rest = "";
+                    return Some(Err(error));
+                }
+            }
+        }
+        None
+    }
+}
