@@ -1,1 +1,47 @@
-//! Railway alignments and their stations from GeoJSON, GTFS, KML, GPX and CSV
+//! Railway alignments and their stations from GeoJSON, GTFS, KML, GPX and CSV.
+//!
+//! [`read`] recognises the format by its content, picks one line, and lays it out in metres.
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("line.csv");
+//! std::fs::write(&path, "x,y,station\n0,0,Harbour\n300,400,\n300,900,Hill\n")?;
+//! let line = track_files::read(&path, None)?;
+//! assert_eq!(line.length_m(), 1000.0);
+//! assert_eq!((line.stations[1].name.as_str(), line.stations[1].position_m), ("Hill", 1000.0));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `formats` | Recognises a file; one module for each format |
+//! | `network` | What every format is read into: lines, in parts, and stops |
+//! | `selection` | Which line the user means |
+//! | `geometry` | The local plane, joining parts, placing stations, and signs of a wrong shape |
+//! | `alignment` | The result: [`Alignment`] |
+//! | `error` | [`TrackError`] and its [`Choice`]s |
+//! | `limits` | How large an input may be |
+
+mod alignment;
+mod error;
+mod formats;
+mod geometry;
+mod limits;
+mod network;
+mod selection;
+
+use std::path::Path;
+
+pub use alignment::{Alignment, Point, Station};
+pub use error::{Choice, TrackError};
+
+/// Reads one line from a file, or from the folder of a GTFS feed.
+///
+/// `select` is a shape id, a name, a feature number or `property=value`. A file of several lines
+/// needs it: otherwise the error's [`choices`](TrackError::choices) list them.
+pub fn read(path: &Path, select: Option<&str>) -> Result<Alignment, TrackError> {
+    let selection = selection::Selection::new(select);
+    formats::read(path, &selection)
+        .and_then(|network| selection.choose(&network))
+        .map_err(|error| error.within(path))
+}

@@ -1,0 +1,90 @@
+//! What KML and GPX share.
+
+use roxmltree::{Document, Node, ParsingOptions};
+
+use crate::network::{Coordinate, degrees, tidy};
+use crate::{TrackError, limits};
+
+pub(super) struct Xml<'a> {
+    document: Document<'a>,
+    /// Blank lines above the declaration, which XML forbids and people leave.
+    skipped_lines: usize,
+}
+
+impl<'a> Xml<'a> {
+    pub fn parse(text: &'a str) -> Result<Self, TrackError> {
+        // The parser reserves memory by these two counts.
+        let marks = text.bytes().filter(|byte| b"<=".contains(byte)).count();
+        limits::check(marks, limits::NODES, "XML tags and attributes")?;
+        let start = text.trim_start();
+        let skipped_lines = text[..text.len() - start.len()].matches('\n').count();
+        let options = ParsingOptions { nodes_limit: limits::NODES as u32, ..Default::default() };
+        let document = Document::parse_with_options(start, options).map_err(|error| {
+            use roxmltree::Error::{UnclosedRootNode, UnexpectedEndOfStream};
+            let line = match error {
+                UnclosedRootNode | UnexpectedEndOfStream => text.lines().count(),
+                _ => error.pos().row as usize + skipped_lines,
+            };
+            TrackError::new(format_args!("the XML is not well formed: {error}")).at(line)
+        })?;
+        for node in document.descendants().filter(|node| !node.has_children()) {
+            limits::check(node.ancestors().count(), limits::NESTING, "levels of nesting")?;
+        }
+        Ok(Self { document, skipped_lines })
+    }
+
+    pub fn root(&self) -> Node<'_, 'a> {
+        self.document.root_element()
+    }
+
+    /// The place whose numbers stand `lines_down` from the start of `node`.
+    pub fn coordinate(
+        &self,
+        node: Node,
+        lines_down: usize,
+        lon: &str,
+        lat: &str,
+    ) -> Result<Coordinate, TrackError> {
+        let number = |text: &str, what: &str| {
+            text.trim().replace(',', ".").parse().map_err(|_| {
+                TrackError::new(match tidy(text) {
+                    Some(text) => format!("the {what} `{text}` is not a number"),
+                    None => format!("a point has no {what}"),
+                })
+            })
+        };
+        let place = || degrees(number(lon, "longitude")?, number(lat, "latitude")?);
+        place().map_err(|error| self.blame(node, lines_down, error))
+    }
+
+    pub fn blame(&self, node: Node, lines_down: usize, error: TrackError) -> TrackError {
+        let row = self.document.text_pos_at(node.range().start).row as usize;
+        error.at(self.skipped_lines + row + lines_down)
+    }
+}
+
+/// Whatever the namespace, since it differs between versions and is often missing.
+pub(super) fn is(node: &Node, name: &str) -> bool {
+    node.tag_name().name().eq_ignore_ascii_case(name)
+}
+
+pub(super) fn children<'a, 'i>(
+    node: Node<'a, 'i>,
+    name: &str,
+) -> impl Iterator<Item = Node<'a, 'i>> {
+    node.children().filter(move |child| is(child, name))
+}
+
+/// An element's text, which comments may interrupt.
+pub(super) fn text(node: Node) -> String {
+    node.children().filter(Node::is_text).filter_map(|child| child.text()).collect()
+}
+
+pub(super) fn child_text(node: Node, name: &str) -> Option<String> {
+    tidy(&text(children(node, name).next()?))
+}
+
+/// Those of the named children that are present, each with its text.
+pub(super) fn properties(node: Node, names: &[&str]) -> Vec<(String, String)> {
+    names.iter().filter_map(|&name| Some((name.into(), child_text(node, name)?))).collect()
+}

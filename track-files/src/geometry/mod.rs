@@ -1,0 +1,242 @@
+//! From a line's parts to its alignment.
+
+mod checks;
+mod joining;
+mod plane;
+mod stations;
+
+use std::collections::BTreeSet;
+
+use joining::{Path, TOUCHING_M, WIDEST_GAP_M};
+pub(crate) use plane::Plane;
+use plane::{Xy, distance, nearest_on};
+
+use crate::network::{Coordinate, Frame, Kind, Line, Network, Part};
+use crate::{Alignment, Point, TrackError, limits};
+
+/// A point this close to the one before repeats it.
+const REPEATED_M: f64 = 0.001;
+/// Beyond this the plane's scale is out by 0.4 %, and no metro reaches so far.
+const FARTHEST_M: f64 = 1e6;
+/// A detached piece shorter than this share of the line is a stray, not the rest of the line.
+const STRAY_SHARE: f64 = 0.1;
+/// Parts that point against the majority by more than this share leave the direction in doubt.
+const CONTRARY_SHARE: f64 = 0.25;
+
+/// The parts of a line, joined into one piece or several.
+pub(crate) struct Course {
+    plane: Plane,
+    parts: Vec<Part>,
+    projected: Vec<Vec<Xy>>,
+    lengths: Vec<f64>,
+    /// The longest first.
+    pieces: Vec<Path>,
+}
+
+impl Course {
+    pub fn new(line: &Line, frame: Frame) -> Result<Self, TrackError> {
+        limits::check(line.parts.len(), limits::PARTS, "parts in a line")?;
+        let coordinates = || line.parts.iter().flat_map(|part| &part.coordinates);
+        limits::check(coordinates().count(), limits::POINTS, "points")?;
+        let plane = Plane { frame, origin: coordinates().next().copied().unwrap_or_default() };
+        let mut course =
+            Self { plane, parts: vec![], projected: vec![], lengths: vec![], pieces: vec![] };
+        let mut seen = BTreeSet::new();
+        for part in &line.parts {
+            if line.kind == Kind::Sequence || seen.insert(either_way(part)) {
+                course.add(part, line.kind)?;
+            }
+        }
+        course.pieces = match line.kind {
+            Kind::Sequence => vec![course.in_order()],
+            _ => joining::paths(&course.projected, &course.lengths),
+        };
+        if course.pieces.first().is_none_or(|piece| piece.length < REPEATED_M) {
+            return Err(TrackError::new("a line needs at least two different points"));
+        }
+        Ok(course)
+    }
+
+    fn add(&mut self, part: &Part, kind: Kind) -> Result<(), TrackError> {
+        let points: Vec<_> = part.coordinates.iter().map(|&at| self.plane.project(at)).collect();
+        let near = |xy: &Xy| distance([0.0; 2], *xy) <= FARTHEST_M;
+        if let Some(far) = points.iter().position(|xy| !near(xy)) {
+            return Err(TrackError::new(format!(
+                "the point {:?} is more than {} km from the first, {:?}; look for a mistyped point, \
+                 or for metres given as degrees",
+                part.coordinates[far],
+                FARTHEST_M / 1e3,
+                self.plane.origin
+            )));
+        }
+        let length: f64 = points.windows(2).map(|pair| distance(pair[0], pair[1])).sum();
+        if length >= REPEATED_M || kind == Kind::Sequence && !points.is_empty() {
+            self.parts.push(part.clone());
+            self.projected.push(points);
+            self.lengths.push(length);
+        }
+        Ok(())
+    }
+
+    fn in_order(&self) -> Path {
+        let entries: Vec<_> = (0..self.parts.len()).map(|part| 2 * part).collect();
+        let length = self.lengths.iter().sum::<f64>() + self.gaps(&entries).sum::<f64>();
+        Path { entries, length, branches: false }
+    }
+
+    fn end(&self, end: usize) -> Xy {
+        let points = &self.projected[end / 2];
+        points[end % 2 * (points.len() - 1)]
+    }
+
+    fn gaps(&self, entries: &[usize]) -> impl Iterator<Item = f64> {
+        entries.windows(2).map(|pair| distance(self.end(pair[0] ^ 1), self.end(pair[1])))
+    }
+
+    pub fn piece_lengths(&self) -> impl Iterator<Item = f64> {
+        self.pieces.iter().map(|piece| piece.length)
+    }
+
+    /// Whether the parts form a single piece.
+    pub fn is_whole(&self) -> bool {
+        self.pieces.len() == 1
+    }
+
+    /// Whether the longest piece has no gap.
+    pub fn is_seamless(&self) -> bool {
+        self.gaps(&self.pieces[0].entries).all(|gap| gap <= TOUCHING_M)
+    }
+
+    /// The distance to the nearest sizeable piece that lies apart from the longest.
+    pub fn wide_gap(&self) -> Option<f64> {
+        let (main, others) = self.pieces.split_first()?;
+        let apart = |from: &Path, to: &Path| {
+            let ends = [from.entries[0], from.entries[from.entries.len() - 1] ^ 1]
+                .map(|end| self.end(end));
+            (to.entries.iter().flat_map(|entry| self.projected[entry / 2].windows(2)))
+                .flat_map(|pair| ends.map(|end| nearest_on(pair[0], pair[1], end).0))
+                .fold(f64::INFINITY, f64::min)
+        };
+        (others.iter().filter(|piece| piece.length > STRAY_SHARE * main.length))
+            .map(|piece| apart(piece, main).min(apart(main, piece)))
+            .filter(|&gap| gap > WIDEST_GAP_M)
+            .min_by(f64::total_cmp)
+    }
+
+    /// Lays out the piece with this number, counting from 1, or else the longest.
+    pub fn alignment(
+        &self,
+        number: Option<usize>,
+        line: &Line,
+        network: &Network,
+    ) -> Result<Alignment, TrackError> {
+        let piece = &self.pieces[number.unwrap_or(1) - 1];
+        let (entries, direction_is_clear) = self.forwards(piece);
+        let mut alignment = self.trace(&entries)?;
+        stations::place(&mut alignment, &line.stops, &network.places);
+        let backwards = runs_backwards(&alignment, line);
+        if backwards == Some(true) {
+            alignment = self.trace(&reversed(&entries))?;
+            stations::place(&mut alignment, &line.stops, &network.places);
+        }
+        alignment.name = line.name.clone();
+        let mut warnings = [&network.warnings[..], &line.warnings].concat();
+        if number.is_none() && !self.is_whole() {
+            warnings.push(format!(
+                "the line has branches, a second track or stray parts; the longest run is taken, and \
+                 {:.0} m are left out (`{} piece 2` selects the next longest)",
+                self.lengths.iter().sum::<f64>() - entries.iter().map(|e| self.lengths[e / 2]).sum::<f64>(),
+                line.key
+            ));
+        } else if number.is_none() && piece.branches {
+            warnings.push("the line branches and rejoins itself; all of it is run once".into());
+        }
+        if !direction_is_clear && backwards.is_none() {
+            warnings.push("the parts point both ways; check which end the line starts from".into());
+        }
+        warnings.append(&mut alignment.warnings);
+        warnings.extend(checks::doubts(&alignment));
+        Ok(Alignment { warnings, ..alignment })
+    }
+
+    /// The piece in the direction in which most of it was drawn, and whether that is clear.
+    fn forwards(&self, piece: &Path) -> (Vec<usize>, bool) {
+        let any_directed = piece.entries.iter().any(|entry| self.parts[entry / 2].directed);
+        let mut drawn = [0.0; 2];
+        for entry in piece.entries.iter().filter(|&e| self.parts[e / 2].directed || !any_directed) {
+            drawn[entry % 2] += self.lengths[entry / 2];
+        }
+        let [with, against] = drawn;
+        let entries =
+            if with >= against { piece.entries.clone() } else { reversed(&piece.entries) };
+        (entries, any_directed && with.min(against) <= CONTRARY_SHARE * (with + against))
+    }
+
+    /// The points along a path, in the plane about its first.
+    fn trace(&self, entries: &[usize]) -> Result<Alignment, TrackError> {
+        let apart = |a: Coordinate, b: Coordinate| self.plane.ground_distance(a, b);
+        let mut path: Vec<(Coordinate, f64)> = Vec::new();
+        let mut gaps = Vec::new();
+        for entry in entries {
+            let mut coordinates = self.parts[entry / 2].coordinates.clone();
+            if entry % 2 == 1 {
+                coordinates.reverse();
+            }
+            for (index, at) in coordinates.into_iter().enumerate() {
+                let Some(&(last, position)) = path.last() else {
+                    path.push((at, 0.0));
+                    continue;
+                };
+                let step = apart(last, at);
+                if step > if index == 0 { TOUCHING_M } else { REPEATED_M } {
+                    gaps.extend((index == 0).then_some((position, step)));
+                    path.push((at, position + step));
+                }
+            }
+        }
+        let closed = match &mut path[..] {
+            [] | [_] => return Err(TrackError::new("a line needs at least two different points")),
+            [first, _, .., before, last]
+                if apart(first.0, last.0) <= TOUCHING_M
+                    && apart(before.0, first.0) > REPEATED_M =>
+            {
+                *last = (first.0, before.1 + apart(before.0, first.0));
+                true
+            }
+            _ => false,
+        };
+        let plane = Plane { origin: path[0].0, ..self.plane };
+        let point = |(at, position_m)| {
+            let [east_m, north_m] = plane.project(at);
+            Point { east_m, north_m, position_m }
+        };
+        Ok(Alignment {
+            name: None,
+            points: path.into_iter().map(point).collect(),
+            closed,
+            stations: Vec::new(),
+            parts: entries.len(),
+            warnings: Vec::from_iter(checks::bridged(&gaps)),
+            plane,
+        })
+    }
+}
+
+/// The same for a part and its copy, whichever way each is drawn.
+fn either_way(part: &Part) -> Vec<[u64; 2]> {
+    let bits: Vec<_> = part.coordinates.iter().map(|at| at.map(f64::to_bits)).collect();
+    bits.iter().rev().copied().collect::<Vec<_>>().min(bits)
+}
+
+fn reversed(entries: &[usize]) -> Vec<usize> {
+    entries.iter().rev().map(|entry| entry ^ 1).collect()
+}
+
+/// Whether the end stations contradict a route's `from` and `to`, if their names tell.
+fn runs_backwards(alignment: &Alignment, line: &Line) -> Option<bool> {
+    let (first, last) = (&alignment.stations.first()?.name, &alignment.stations.last()?.name);
+    let is = |name: &str, key| line.kind == Kind::Route && line.property(key) == Some(name);
+    let (with, against) =
+        (is(first, "from") || is(last, "to"), is(first, "to") || is(last, "from"));
+    (with != against).then_some(against)
+}

@@ -1,0 +1,111 @@
+//! What every format is read into: lines, in parts, and stops.
+
+use crate::{TrackError, limits};
+
+/// Longitude and latitude in degrees, or x and y in metres.
+pub(crate) type Coordinate = [f64; 2];
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) enum Frame {
+    #[default]
+    Degrees,
+    Metres,
+}
+
+#[derive(Default)]
+pub(crate) struct Network {
+    pub frame: Frame,
+    pub lines: Vec<Line>,
+    /// Points that the file ties to no line.
+    pub places: Vec<Stop>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Line {
+    /// The selection that picks this line and no other.
+    pub key: String,
+    pub kind: Kind,
+    pub name: Option<String>,
+    /// What else selects it, such as an id or a route's short name.
+    pub aliases: Vec<String>,
+    pub properties: Vec<(String, String)>,
+    pub parts: Vec<Part>,
+    pub stops: Stops,
+    pub warnings: Vec<String>,
+}
+
+/// How a line's parts, and lines of the same kind, go together.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Kind {
+    /// A whole line, its parts in order.
+    #[default]
+    Sequence,
+    /// A whole line, its parts in any order.
+    Route,
+    /// A drawing that may be a whole line or a section of one.
+    Feature,
+    /// An OpenStreetMap way, which is seldom a whole line.
+    Way,
+}
+
+#[derive(Clone)]
+pub(crate) struct Part {
+    pub coordinates: Vec<Coordinate>,
+    /// Whether it tells the direction of travel; a way shared by two routes does not.
+    pub directed: bool,
+}
+
+impl Part {
+    pub fn new(coordinates: Vec<Coordinate>) -> Self {
+        Self { coordinates, directed: true }
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) enum Stops {
+    /// The file does not say; those of its places that lie by the line are taken.
+    #[default]
+    Nearby,
+    Unordered(Vec<Stop>),
+    InOrder(Vec<Stop>),
+}
+
+#[derive(Clone)]
+pub(crate) struct Stop {
+    pub name: Option<String>,
+    pub at: Coordinate,
+}
+
+impl Line {
+    pub fn property(&self, key: &str) -> Option<&str> {
+        property(&self.properties, key)
+    }
+}
+
+pub(crate) fn property<'a>(properties: &'a [(String, String)], key: &str) -> Option<&'a str> {
+    properties.iter().find(|(own, _)| own.eq_ignore_ascii_case(key)).map(|(_, value)| &**value)
+}
+
+/// A name on one line with single spaces, or `None` if it is blank.
+pub(crate) fn tidy(name: &str) -> Option<String> {
+    let spaced = name.split_whitespace().flat_map(|word| " ".chars().chain(word.chars()));
+    Some(spaced.skip(1).take(limits::NAME_CHARACTERS).collect::<String>()).filter(|n| !n.is_empty())
+}
+
+/// A place on the globe, or why it is none.
+pub(crate) fn degrees(lon: f64, lat: f64) -> Result<Coordinate, TrackError> {
+    let advice = if !(lon.is_finite() && lat.is_finite()) {
+        "both must be finite numbers"
+    } else if lon.abs() <= 360.0 && lat.abs() <= 90.0 {
+        return Ok([lon, lat]);
+    } else if lon.abs() <= 90.0 && lat.abs() <= 180.0 {
+        "the two seem to be swapped"
+    } else {
+        "if these are projected coordinates, export the line in WGS84 (EPSG:4326), or as a CSV \
+         with columns x and y in metres"
+    };
+    Err(TrackError::new(format!(
+        "longitude {lon:?}, latitude {lat:?} is not on the globe; {advice}"
+    )))
+}
