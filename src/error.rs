@@ -3,6 +3,9 @@
 use std::fmt;
 use std::path::Path;
 
+use text_input::TableError;
+use track_files::{Choice, TrackError};
+
 /// Longer lines are cut when they are quoted.
 const LONGEST_EXCERPT: usize = 160;
 
@@ -11,6 +14,8 @@ const LONGEST_EXCERPT: usize = 160;
 pub struct Error {
     place: Place,
     cause: String,
+    /// Shown below the cause, one to a line.
+    choices: Vec<String>,
 }
 
 /// A place in the user's input.
@@ -42,7 +47,7 @@ impl Place {
     }
 
     pub fn blame(self, cause: impl fmt::Display) -> Error {
-        Error { place: self, cause: cause.to_string() }
+        Error { place: self, cause: cause.to_string(), choices: Vec::new() }
     }
 }
 
@@ -55,6 +60,28 @@ impl Error {
     /// For `map_err`: a failure to write `path`.
     pub(crate) fn writing<E: fmt::Display>(path: &Path) -> impl FnOnce(E) -> Self {
         move |error| Place::file(path).blame(format_args!("cannot write: {error}"))
+    }
+
+    /// What is wrong with the table in `text`, which was read from `path`.
+    #[cfg_attr(not(test), expect(dead_code, reason = "for the readers of site lists and surveys"))]
+    pub(crate) fn in_table(path: &Path, text: &str, error: TableError) -> Self {
+        let place = |number| Place::line(path.display(), text, number);
+        error.line.map_or_else(|| Place::file(path), place).blame(error)
+    }
+}
+
+impl From<TrackError> for Error {
+    fn from(error: TrackError) -> Self {
+        // No excerpt: the line may be a whole GeoJSON file, or lie in a zip.
+        let place = |number| Place::line(error.file.display(), "", number);
+        let place = error.line.map_or_else(|| Place::file(&error.file), place);
+        let width =
+            error.choices.iter().map(|choice| choice.select.chars().count()).max().unwrap_or(0);
+        let row = |Choice { select, name, length_m, .. }: &Choice| {
+            let length = length_m.map_or("unreadable".into(), |length| format!("{length:.0} m"));
+            format!("{select:width$}  {length:>10}  {}", name.as_deref().unwrap_or_default())
+        };
+        Self { choices: error.choices.iter().map(row).collect(), ..place.blame(&error.cause) }
     }
 }
 
@@ -80,6 +107,23 @@ impl fmt::Display for Error {
                     printable(text)
                 )
             }
-        }
+        }?;
+        self.choices.iter().try_for_each(|choice| write!(f, "\n  {}", printable(choice.trim_end())))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_table_error_quotes_its_line() {
+        let text = "name,position\n\nWest,far\n";
+        let table = text_input::Table::parse(text, &["position"]).unwrap();
+        let error = table.rows().next().unwrap().number(&table.columns()[1]).unwrap_err();
+        assert_eq!(
+            Error::in_table(Path::new("sites.csv"), text, error).to_string(),
+            "sites.csv:3: column `position`: `far` is not a number\n  line 3 | West,far"
+        );
     }
 }

@@ -4,6 +4,7 @@ mod check;
 mod run;
 mod templates;
 mod terminal;
+mod track;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -39,6 +40,8 @@ enum Command {
     Init(templates::Init),
     /// Validate a scenario and warn of likely mistakes
     Check(check::Check),
+    /// Show the line and the stations that a track file holds
+    Track(track::Track),
     /// Write the Wireshark dissector for LOC and EOA messages
     Dissector(templates::Dissector),
 }
@@ -73,6 +76,7 @@ pub fn main() -> ExitCode {
         Command::Run(run) => run.execute(json),
         Command::Init(init) => init.execute(json).map(|()| ExitCode::SUCCESS),
         Command::Check(check) => check.execute(json).map(|()| ExitCode::SUCCESS),
+        Command::Track(track) => track.execute(json).map(|()| ExitCode::SUCCESS),
         Command::Dissector(dissector) => dissector.execute(json).map(|()| ExitCode::SUCCESS),
     };
     status.unwrap_or_else(|error| {
