@@ -63,7 +63,6 @@ impl Error {
     }
 
     /// What is wrong with the table in `text`, which was read from `path`.
-    #[cfg_attr(not(test), expect(dead_code, reason = "for the readers of site lists and surveys"))]
     pub(crate) fn in_table(path: &Path, text: &str, error: TableError) -> Self {
         let place = |number| Place::line(path.display(), text, number);
         error.line.map_or_else(|| Place::file(path), place).blame(error)

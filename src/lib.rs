@@ -15,6 +15,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `scenario` | From a file and its `--set` overrides to a checked [`Scenario`] |
+//! | `sheet`, `survey` | Users' tables, and surveys among them |
 //! | `run` | Runs a scenario, once or many times, and sums it up |
 //! | `output` | The output folder: tables and captures |
 //! | `cli` | Arguments and commands |
@@ -24,6 +25,8 @@ mod error;
 mod output;
 mod run;
 mod scenario;
+mod sheet;
+mod survey;
 
 #[doc(hidden)]
 pub use cli::main;

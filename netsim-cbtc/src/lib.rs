@@ -24,12 +24,16 @@
 //! | `line` | [`Line`], [`Trackside`] and [`Train`]: what stands where, and how it is wired |
 //! | `simulation` | [`Assembly`], for adding your own nodes and flows; [`Simulation`] and its [`Summary`] |
 //! | [`control`] | The LOC/EOA protocol and its two controllers |
+//! | [`driving`] | How trains move: braking curves, stops, moving block; headway and delay |
 //! | [`video`] | The MPEG source, and the sink that counts whole pictures |
 
 pub mod control;
+pub mod driving;
 mod line;
 mod simulation;
 pub mod video;
 
-pub use line::{AtEnd, Colour, Direction, Layout, Line, Trackside, Train};
+pub use line::{
+    Alignment, AtEnd, Colour, Direction, Layout, Line, Site, SpeedLimit, Station, Trackside, Train,
+};
 pub use simulation::{Assembly, Simulation, Summary};

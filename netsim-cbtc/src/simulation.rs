@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
-use netsim_core::units::Time;
-use netsim_core::{ChannelId, FlowReport, Invalid, Seed, World, WorldBuilder};
+use netsim_core::units::{Metres, Time};
+use netsim_core::{AppId, ChannelId, FlowReport, Invalid, NodeId, Seed, World, WorldBuilder};
 use netsim_wifi::report::{FrameCounts, StationReport, Totals};
 use netsim_wifi::{Air, AirBuilder, Wifi};
 
 use crate::control::{CarborneController, ControlTotals, Exchange};
+use crate::driving::{Fleet, Seat, Service, Stop, TrainState};
+use crate::line::check_mounting;
 use crate::video::{self, Pictures};
-use crate::{Layout, Line};
+use crate::{Colour, Direction, Layout, Line};
 
 /// A simulation being put together. Add a line, and any nodes, radios and flows of your own.
 #[non_exhaustive]
@@ -18,7 +20,8 @@ pub struct Assembly {
     pub net: WorldBuilder,
     /// The radios.
     pub air: AirBuilder,
-    layout: Option<Layout>,
+    /// With the application that drives the trains.
+    line: Option<(Layout, AppId)>,
 }
 
 impl Assembly {
@@ -26,7 +29,7 @@ impl Assembly {
     pub fn new(seed: Seed, wifi: Wifi) -> Result<Self, Invalid> {
         let mut net = WorldBuilder::new(seed);
         let air = AirBuilder::new(&mut net, wifi)?;
-        Ok(Self { net, air, layout: None })
+        Ok(Self { net, air, line: None })
     }
 
     /// Adds the one line that a world can have.
@@ -34,14 +37,57 @@ impl Assembly {
     /// Its nodes are `zc`; `site1.blue`, `site1.red`, …; and `train1.blue` (the front modem),
     /// `train1.red` (the rear one) and `train1.cc` (the carborne controller), ….
     pub fn add_line(&mut self, line: &Line) -> Result<(), Invalid> {
-        self.layout = Some(line.lay_out(&mut self.net, &mut self.air)?);
+        self.line = Some(line.lay_out(&mut self.net, &mut self.air)?);
         Ok(())
+    }
+
+    /// Adds a node beside the line at `position`, `offset` left of its centre, facing up the line.
+    pub fn add_node_beside(
+        &mut self,
+        name: &str,
+        position: Metres,
+        [offset, height]: [Metres; 2],
+    ) -> Result<NodeId, Invalid> {
+        check_mounting(offset, height)?;
+        let track = self.fleet("along")?.track();
+        Invalid::outside("along", position, Metres(0.0)..=track.length)?;
+        let pose = track.pose(position, [offset, height], Direction::Up);
+        self.net.add_node(name, pose)
+    }
+
+    /// Adds a node that rides on train number `train`, counting from 1. It is `along` behind the
+    /// blue end, or in the middle, and faces that end.
+    pub fn add_node_aboard(
+        &mut self,
+        name: &str,
+        train: usize,
+        along: Option<Metres>,
+        [offset, height]: [Metres; 2],
+    ) -> Result<NodeId, Invalid> {
+        check_mounting(offset, height)?;
+        let fleet = self.fleet("train")?;
+        let length = train.checked_sub(1).and_then(|index| fleet.length(index));
+        let length =
+            length.ok_or_else(|| Invalid::new("train", format!("the line has no train{train}")))?;
+        let behind = along.unwrap_or(Metres(length.0 / 2.0));
+        Invalid::outside("along", behind, Metres(0.0)..=length)?;
+        let mount =
+            fleet.mount(train - 1, Seat { end: Colour::Blue, behind, left: offset, height });
+        let node = self.net.add_moving_node(name, mount)?;
+        self.fleet("train")?.carry(train - 1, node);
+        Ok(node)
+    }
+
+    fn fleet(&mut self, key: &str) -> Result<&mut Fleet, Invalid> {
+        let fleet = self.line.as_ref().and_then(|line| self.net.application_mut(line.1));
+        fleet.ok_or(Invalid::new(key, "needs a line"))
     }
 
     /// Makes the simulation, at time zero.
     pub fn build(mut self) -> Result<Simulation, Invalid> {
         let air = self.air.install(&mut self.net)?;
-        Ok(Simulation { world: self.net.build()?, air, layout: self.layout.map(Arc::new) })
+        let line = self.line.map(|(layout, fleet)| (Arc::new(layout), fleet));
+        Ok(Simulation { world: self.net.build()?, air, line })
     }
 }
 
@@ -50,7 +96,7 @@ impl Assembly {
 pub struct Simulation {
     world: World,
     air: ChannelId,
-    layout: Option<Arc<Layout>>,
+    line: Option<(Arc<Layout>, AppId)>,
 }
 
 impl Simulation {
@@ -77,7 +123,21 @@ impl Simulation {
 
     /// What stands where, if there is a line.
     pub fn layout(&self) -> Option<&Layout> {
-        self.layout.as_deref()
+        self.line.as_ref().map(|line| &*line.0)
+    }
+
+    fn fleet(&self) -> Option<&Fleet> {
+        self.world.application(self.line.as_ref()?.1)
+    }
+
+    /// Each train as it is now.
+    pub fn trains(&self) -> Vec<TrainState> {
+        self.fleet().map_or(Vec::new(), |fleet| fleet.states(self.world.now()))
+    }
+
+    /// The stops that are still going on, which no observer has been shown yet.
+    pub fn unrecorded_stops(&self) -> impl Iterator<Item = Stop> {
+        self.fleet().into_iter().flat_map(|fleet| fleet.open_stops(self.world.now()))
     }
 
     /// The exchanges that no observer has been shown yet, train by train.
@@ -97,6 +157,7 @@ impl Simulation {
             wifi: self.air().totals().clone(),
             stations: self.air().stations(&self.world),
             control,
+            service: self.fleet().map(|fleet| fleet.service(self.world.now())).unwrap_or_default(),
             flows: self.world.flows(),
             pictures: video::pictures(&self.world),
         }
@@ -117,6 +178,8 @@ pub struct Summary {
     pub stations: Vec<StationReport>,
     /// Train control, over all trains.
     pub control: ControlTotals,
+    /// Headways, delays and stops, over all trains.
+    pub service: Service,
     /// Each flow, by [`FlowId::index`](netsim_core::FlowId::index). Those of train control come first.
     pub flows: Vec<FlowReport>,
     /// The pictures of each MPEG flow.

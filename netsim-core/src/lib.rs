@@ -28,7 +28,7 @@
 //! | [`units`] | Quantities with their units, and their text form |
 //! | crate root | The world, its builder, packets, flows, and the traits that extend it |
 //! | [`ip`] | Addresses and static routes |
-//! | [`mobility`], [`propagation`] | Where nodes are, and the loss between two places |
+//! | [`mobility`], [`propagation`] | Where nodes are; path loss, tunnels, shadowing and fading |
 //! | [`wired`] | Point-to-point links and switched Ethernet |
 //! | [`traffic`] | Constant, Poisson and saturated sources |
 //! | [`capture`] | Real bytes and pcap files |
@@ -58,5 +58,6 @@ pub use packet::{Class, Packet, Payload};
 pub use random::{Seed, Stream};
 pub use scheduler::Timer;
 pub use world::{
-    Application, Channel, Context, Device, Observer, Reach, Taps, Topology, World, WorldBuilder,
+    Application, Channel, Context, Device, Observer, Reach, Scene, Taps, Topology, World,
+    WorldBuilder,
 };

@@ -1,7 +1,9 @@
 //! Where nodes are and which way they face.
 
+use std::any::Any;
+
 use dyn_clone::DynClone;
-use nalgebra::{Point3, UnitQuaternion, Vector3};
+use nalgebra::{Isometry3, Point3, Quaternion, UnitQuaternion, Vector3};
 
 use crate::units::{Metres, Speed, Time};
 
@@ -16,8 +18,39 @@ pub struct Pose {
     pub position: Position,
     /// Turns the node's frame (x forward, y left, z up) into the world's.
     pub orientation: UnitQuaternion<f64>,
-    /// How far along its line the node is, if it belongs to one.
-    pub chainage: Option<Metres>,
+    /// Where it is on its line, if it belongs to one.
+    pub place: Option<Place>,
+}
+
+/// A place in the coordinates of a line, which may be curved.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Place {
+    /// How far along the line.
+    pub chainage: Metres,
+    /// How far left of its centre, looking towards higher chainage.
+    pub left: Metres,
+    /// Whether the node faces towards lower chainage.
+    pub faces_back: bool,
+}
+
+impl Place {
+    /// The place with these coordinates.
+    #[inline]
+    pub fn new(chainage: Metres, left: Metres, faces_back: bool) -> Self {
+        Self { chainage, left, faces_back }
+    }
+
+    /// Its pose at `height`, if the line runs along the x axis.
+    #[inline]
+    pub fn on_straight_line(self, height: Metres) -> Pose {
+        let (w, k) = if self.faces_back { (0.0, 1.0) } else { (1.0, 0.0) };
+        Pose {
+            position: Position::new(self.chainage.0, self.left.0, height.0),
+            orientation: UnitQuaternion::new_unchecked(Quaternion::new(w, 0.0, 0.0, k)),
+            place: Some(self),
+        }
+    }
 }
 
 impl Pose {
@@ -27,27 +60,39 @@ impl Pose {
         Self { orientation, ..self }
     }
 
-    /// The same pose, at `chainage` along a line.
+    /// The pose that it would have if its line were laid straight along the x axis.
+    #[inline]
     #[must_use]
-    pub fn along(self, chainage: Metres) -> Self {
-        Self { chainage: Some(chainage), ..self }
+    pub fn straightened(&self) -> Self {
+        self.place.map_or(*self, |place| place.on_straight_line(Metres(self.position.z)))
+    }
+
+    /// How far along its line it is; x if it belongs to none.
+    #[inline]
+    pub fn along(&self) -> Metres {
+        self.place.map_or(Metres(self.position.x), |place| place.chainage)
     }
 }
 
 /// Facing along the x axis.
 impl From<Position> for Pose {
     fn from(position: Position) -> Self {
-        Self { position, orientation: UnitQuaternion::identity(), chainage: None }
+        Self { position, orientation: UnitQuaternion::identity(), place: None }
     }
 }
 
 /// How a node moves.
-pub trait Mobility: DynClone + Send + Sync {
-    /// The pose at an instant.
+pub trait Mobility: DynClone + Any + Send + Sync {
+    /// The pose at an instant, which is never in the past.
     fn pose(&self, at: Time) -> Pose;
 
     /// A speed that the node never exceeds. Radio links are kept for as long as it allows.
     fn top_speed(&self) -> Speed;
+
+    /// How far it has travelled by an instant, which sets the pace of fading.
+    fn travelled(&self, at: Time) -> Metres {
+        self.top_speed() * at
+    }
 }
 
 dyn_clone::clone_trait_object!(Mobility);
@@ -76,27 +121,63 @@ impl Mobility for ConstantVelocity {
     }
 }
 
-/// The shape of the space that nodes are in.
+/// The shape of the space that nodes are in. Each node sees the nearest copy of another.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub enum Space {
     /// Ordinary space.
     #[default]
     Open,
-    /// Space that repeats along x with this period. Each node sees the nearest copy of another.
+    /// Space that repeats along x with this period.
     Periodic(Metres),
+    /// The space of a curved line whose end joins its start.
+    Joined {
+        /// The length of the line.
+        lap: Metres,
+        /// Takes the line to its next lap. For a closed loop that is no motion at all.
+        seam: Isometry3<f64>,
+    },
 }
 
 impl Space {
-    /// The way from `from` to the nearest copy of `to`.
+    /// The length after which chainage repeats, if it does.
     #[inline]
-    pub fn displacement(self, from: &Position, to: &Position) -> Vector3<f64> {
-        let mut way = to - from;
-        if let Self::Periodic(Metres(period)) = self
-            && way.x.abs() > period / 2.0
-        {
-            way.x -= period * (way.x / period).round();
+    pub fn lap(&self) -> Option<Metres> {
+        match *self {
+            Self::Open => None,
+            Self::Periodic(lap) | Self::Joined { lap, .. } => Some(lap),
         }
-        way
+    }
+
+    /// Moves `other` to that copy of it which is nearest to `viewer`.
+    #[inline]
+    pub fn bring_near(&self, viewer: &Pose, other: &mut Pose) {
+        let Some(Metres(lap)) = self.lap() else { return };
+        let apart = (other.along() - viewer.along()).0;
+        if apart.abs() > lap / 2.0 {
+            self.move_on(-(apart / lap).round(), viewer, other);
+        }
+    }
+
+    fn move_on(&self, laps: f64, viewer: &Pose, other: &mut Pose) {
+        let lap = match *self {
+            Self::Periodic(lap) => {
+                other.position.x += laps * lap.0;
+                lap
+            }
+            Self::Joined { lap, seam } if viewer.place.and(other.place).is_some() => {
+                let seam = if laps > 0.0 { seam } else { seam.inverse() };
+                let copy = seam * other.position;
+                // The ends of a horseshoe may be nearer through the air than through the seam.
+                if (copy - viewer.position).norm() < (other.position - viewer.position).norm() {
+                    (other.position, other.orientation) = (copy, seam.rotation * other.orientation);
+                }
+                lap
+            }
+            _ => return,
+        };
+        if let Some(place) = &mut other.place {
+            place.chainage.0 += laps * lap.0;
+        }
     }
 }

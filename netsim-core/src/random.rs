@@ -46,7 +46,13 @@ impl Stream {
     /// The variate in [0, 1) that belongs to `index`, whatever else has been drawn.
     #[inline]
     pub fn uniform_at(&self, index: u64) -> f64 {
-        (mix(self.origin, mix(0, index)) >> 11) as f64 / (1u64 << 53) as f64
+        (self.bits_at(index) >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    /// The 64 random bits that belong to `index`, whatever else has been drawn.
+    #[inline]
+    pub fn bits_at(&self, index: u64) -> u64 {
+        mix(self.origin, mix(0, index))
     }
 
     /// Goes on as the same entity's stream under another seed.

@@ -103,11 +103,15 @@ impl Interval {
     /// The mean of at least two independent samples (Student's interval).
     pub fn mean_of(samples: &[f64]) -> Option<Self> {
         let count = samples.len() as f64;
-        let t = StudentsT::new(0.0, 1.0, count - 1.0).ok()?.inverse_cdf(0.975);
         let mean = samples.iter().sum::<f64>() / count;
         let variance = samples.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / (count - 1.0);
-        let half = t * (variance / count).sqrt();
-        Some(Self { estimate: mean, low: mean - half, high: mean + half })
+        Self::student(mean, (variance / count).sqrt(), count - 1.0)
+    }
+
+    /// An estimate with its standard error and that many degrees of freedom, if there are any.
+    pub fn student(estimate: f64, standard_error: f64, freedom: f64) -> Option<Self> {
+        let half = standard_error * StudentsT::new(0.0, 1.0, freedom).ok()?.inverse_cdf(0.975);
+        Some(Self { estimate, low: estimate - half, high: estimate + half })
     }
 }
 

@@ -60,7 +60,7 @@ impl Air {
             Role::Station(station) => {
                 Some(station.report(port, self.medium.listener(port), &self.setup, world.now()))
             }
-            Role::AccessPoint(_) => None,
+            _ => None,
         };
         self.setup.ports().zip(&self.units).filter_map(report).collect()
     }
@@ -76,16 +76,15 @@ impl Air {
                 _ => None,
             }
         })?;
-        let pose = world.pose(station);
         let budget = |from: Port| {
             let sender = setup.of(from);
-            let ends = [(from, &world.pose(sender.node)), (port, &pose)];
-            let budget = Geometry::new(topology.space(), ends)
-                .budget(setup, setup.plan.frequency(sender.channels[0]));
+            let (ends, tuning) = ([from, port], sender.channels[0]);
+            let geometry = Geometry::new(ends, setup, world.scene());
             Downlink {
                 access_point: sender.node,
                 associated: role.access_point().is_some(),
-                budget,
+                budget: geometry.estimate(setup, setup.plan.frequency(tuning)).budget,
+                fading: self.medium.fading(ends, tuning, setup, world.scene()),
             }
         };
         let serves = |from: &Port| {

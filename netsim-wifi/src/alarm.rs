@@ -16,7 +16,7 @@ pub(crate) enum Wake {
     Mac,
     /// A retune is over.
     Tuned,
-    /// The alarm of the access point or station.
+    /// The alarm of the access point, station or source of noise.
     Role,
     /// The access point has computed message 1 or 3 of a four-way handshake.
     FirstKey,

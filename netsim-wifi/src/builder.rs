@@ -1,10 +1,12 @@
 //! Puts access points and stations on the air.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use antenna_patterns::{Antenna, Dbi};
 use netsim_core::capture::Framing;
-use netsim_core::units::{Bytes, Dbm, Time};
+use netsim_core::propagation::ShadowMap;
+use netsim_core::units::{Bytes, Db, Dbm, Time};
 use netsim_core::{ChannelId, DeviceId, Invalid, NodeId, Reach, SubnetId, WorldBuilder};
 
 use crate::access::AccessRules;
@@ -13,11 +15,11 @@ use crate::frame::Management;
 use crate::mac::Mac;
 use crate::management::{AccessPoint, Role, Station};
 use crate::medium::Medium;
+use crate::noise::NoiseSource;
 use crate::phy::{Band, Phy};
 use crate::roaming::ThresholdPolicy;
-use crate::settings::check_power;
-use crate::setup::{ChannelPlan, Installation, Levels, Setup};
-use crate::{RadioSettings, Wifi};
+use crate::setup::{ChannelPlan, Installation, Levels, Obstacle, Setup};
+use crate::{Noise, RadioSettings, Wifi};
 
 /// What differs from radio to radio.
 #[derive(Debug, Clone)]
@@ -33,6 +35,11 @@ impl Fitting {
     /// This antenna, with the shared power.
     pub fn new(antenna: Antenna) -> Self {
         Self { antenna: Arc::new(antenna), tx_power: None }
+    }
+
+    /// Checks that the setting `key` is a power that a radio can have.
+    pub fn check_power(key: &str, power: Dbm) -> Result<(), Invalid> {
+        Invalid::outside(key, power, Dbm(-50.0)..=Dbm(60.0))
     }
 }
 
@@ -50,6 +57,10 @@ pub struct AirBuilder {
     networks: Vec<(String, SubnetId)>,
     /// Each with its channel numbers, which become tunings once all are known.
     radios: Vec<(Installation, Vec<u8>)>,
+    /// The radios that are sources of noise.
+    noises: BTreeMap<usize, Noise>,
+    obstacles: Vec<Obstacle>,
+    shadows: Option<ShadowMap>,
 }
 
 impl AirBuilder {
@@ -58,7 +69,15 @@ impl AirBuilder {
         wifi.radio.check().map_err(|error| error.within("radio"))?;
         wifi.handover.check().map_err(|error| error.within("handover"))?;
         wifi.shortcuts.check().map_err(|error| error.within("simulation"))?;
-        Ok(Self { wifi, id: net.reserve_channel(), networks: Vec::new(), radios: Vec::new() })
+        Ok(Self {
+            shadows: wifi.shadowing.draw(net.seed()).map_err(|error| error.within("shadowing"))?,
+            wifi,
+            id: net.reserve_channel(),
+            networks: Vec::new(),
+            radios: Vec::new(),
+            noises: BTreeMap::new(),
+            obstacles: Vec::new(),
+        })
     }
 
     /// The PHY and MAC settings.
@@ -75,7 +94,7 @@ impl AirBuilder {
         channel: u8,
         fitting: Fitting,
     ) -> Result<DeviceId, Invalid> {
-        self.add(net, (node, Reach::Access), ssid, &[channel], fitting)
+        self.add(net, (node, Reach::Access), Some(ssid), &[channel], fitting)
     }
 
     /// Gives `node` a station that looks for the network `ssid` on `channels`.
@@ -87,7 +106,32 @@ impl AirBuilder {
         channels: &[u8],
         fitting: Fitting,
     ) -> Result<DeviceId, Invalid> {
-        self.add(net, (node, Reach::Roaming), ssid, channels, fitting)
+        self.add(net, (node, Reach::Roaming), Some(ssid), channels, fitting)
+    }
+
+    /// Gives `node` a source of noise that fills each of `channels` with the power of `fitting`.
+    pub fn add_noise(
+        &mut self,
+        net: &mut WorldBuilder,
+        node: NodeId,
+        noise: Noise,
+        channels: &[u8],
+        fitting: Fitting,
+    ) -> Result<(), Invalid> {
+        noise.check()?;
+        self.check_channels("channels", channels)?;
+        fitting.tx_power.map_or(Ok(()), |power| Fitting::check_power("power", power))?;
+        self.add(net, (node, Reach::Wired), None, channels, fitting)?;
+        self.noises.insert(self.radios.len() - 1, noise);
+        Ok(())
+    }
+
+    /// Adds an obstacle that reaches along a line from one node to another. A signal that passes
+    /// its whole length loses `loss`, and one that passes a part, that share of it.
+    pub fn add_obstacle(&mut self, ends: [NodeId; 2], loss: Db) -> Result<(), Invalid> {
+        Invalid::outside("loss", loss, Db(0.0)..=Db(200.0))?;
+        self.obstacles.push(Obstacle { ends, loss });
+        Ok(())
     }
 
     /// Checks that the standard has these channels, and that they are in the band in use.
@@ -102,6 +146,13 @@ impl AirBuilder {
         Ok(())
     }
 
+    /// The channels of the radios so far, in order.
+    pub fn channels(&self) -> Vec<u8> {
+        let channels: BTreeSet<_> =
+            self.radios.iter().flat_map(|radio| radio.1.iter().copied()).collect();
+        channels.into_iter().collect()
+    }
+
     fn band(&self) -> Option<Band> {
         self.radios.first().map(|(_, channels)| Band::of(channels[0]))
     }
@@ -110,20 +161,23 @@ impl AirBuilder {
         &mut self,
         net: &mut WorldBuilder,
         (node, reach): (NodeId, Reach),
-        ssid: &str,
+        ssid: Option<&str>,
         channels: &[u8],
         fitting: Fitting,
     ) -> Result<DeviceId, Invalid> {
         self.check_channels("channel", channels)?;
-        Invalid::unless((1..=32).contains(&ssid.len()), "ssid", "must have 1 to 32 bytes")?;
+        let fits = ssid.is_none_or(|ssid| (1..=32).contains(&ssid.len()));
+        Invalid::unless(fits, "ssid", "must have 1 to 32 bytes")?;
         let tx_power = fitting.tx_power.unwrap_or(self.wifi.radio.tx_power);
-        check_power("tx_power", tx_power)?;
+        Fitting::check_power("tx_power", tx_power)?;
 
         let network =
-            self.networks.iter().position(|network| network.0 == ssid).unwrap_or_else(|| {
-                self.networks.push((ssid.into(), net.add_subnet()));
-                self.networks.len() - 1
-            });
+            self.networks.iter().position(|network| Some(&*network.0) == ssid).unwrap_or_else(
+                || {
+                    self.networks.push((ssid.unwrap_or_default().into(), net.add_subnet()));
+                    self.networks.len() - 1
+                },
+            );
         let device =
             net.add_device(node, self.id, self.networks[network].1, Framing::Radiotap, reach);
         let name = format!("{}/{}", net.topology().name(node), net.topology().device(device).name);
@@ -158,8 +212,16 @@ impl AirBuilder {
 
     pub(crate) fn finish(self, net: &WorldBuilder) -> Result<Air, Invalid> {
         let band = self.band().unwrap_or(Band::High);
-        let Wifi { radio, handover, propagation, rate_control, roaming_policy, shortcuts } =
-            self.wifi;
+        let Wifi {
+            radio,
+            handover,
+            propagation,
+            fading,
+            rate_control,
+            roaming_policy,
+            shortcuts,
+            ..
+        } = self.wifi;
         let phy = Phy::new(&radio, band)?;
         let plan =
             ChannelPlan::new(self.radios.iter().flat_map(|radio| radio.1.iter().copied()), &radio);
@@ -180,22 +242,27 @@ impl AirBuilder {
             phy,
             plan,
             propagation,
+            shadows: self.shadows,
+            fading,
+            obstacles: self.obstacles,
         };
         for port in setup.ports() {
             let size = Management::Beacon { clock: Time::ZERO }.size(port, &setup);
             setup.installations[port.index()].beacon_size = size;
         }
-        let unit = |installation: &Installation| Unit {
+        let unit = |(index, installation): (usize, &Installation)| Unit {
             mac: Mac::new(&setup),
-            role: if installation.is_access_point {
+            role: if let Some(&noise) = self.noises.get(&index) {
+                Role::Noise(Box::new(NoiseSource::new(noise)))
+            } else if installation.is_access_point {
                 Role::AccessPoint(AccessPoint::new())
             } else {
                 Role::Station(Box::new(Station::new(policy.clone())))
             },
             powered: true,
         };
-        let units = setup.installations.iter().map(unit).collect();
-        let medium = Medium::new(&setup, net);
+        let units = setup.installations.iter().enumerate().map(unit).collect();
+        let medium = Medium::new(&setup, net.scene());
         Ok(Air::new(setup, units, medium))
     }
 }

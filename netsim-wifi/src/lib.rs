@@ -33,6 +33,7 @@
 //! | `access` | Carrier sense, backoff and the EDCA parameters |
 //! | `mac` | Queues and frame exchanges: RTS/CTS, ACK, retries, TXOP |
 //! | `management` | Beacons, scanning and joining |
+//! | `noise` | Sources of energy that is no frame |
 //! | [`roaming`] | When to scan, and whom to join |
 //! | [`rate`] | Rate control |
 //! | [`report`] | Counts, and the records that an observer gets |
@@ -45,6 +46,7 @@ mod frame;
 mod mac;
 mod management;
 mod medium;
+mod noise;
 pub mod phy;
 pub mod rate;
 pub mod report;
@@ -54,4 +56,5 @@ mod setup;
 
 pub use air::Air;
 pub use builder::{AirBuilder, Fitting};
+pub use noise::{BurstPattern, Noise};
 pub use settings::{RadioSettings, Shortcuts, Wifi};

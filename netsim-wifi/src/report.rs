@@ -93,7 +93,7 @@ pub struct StationReport {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct LinkBudget {
-    /// Between the two antennas.
+    /// How far the signal travels.
     pub distance: Metres,
     /// The power into the sending antenna.
     pub tx_power: Dbm,
@@ -101,17 +101,22 @@ pub struct LinkBudget {
     pub tx_gain: Gain,
     /// The gain of the receiving antenna towards the sender.
     pub rx_gain: Gain,
-    /// The loss between isotropic antennas.
+    /// The loss that the propagation model gives, apart from those gains.
     pub path_loss: Db,
+    /// The loss by shadowing; negative in a favoured place.
+    pub shadowing: Db,
+    /// The loss by obstacles in the way.
+    pub obstruction: Db,
 }
 
 impl LinkBudget {
-    /// Both gains less the loss. Close up that would exceed 0 dB, which no passive link can.
+    /// Both gains less the losses. Close up that would exceed 0 dB, which no passive link can.
     pub(crate) fn gain(&self) -> Db {
-        Db((self.tx_gain.0 + self.rx_gain.0 - self.path_loss.0).min(0.0))
+        let losses = self.path_loss + self.shadowing + self.obstruction;
+        Db((self.tx_gain.0 + self.rx_gain.0 - losses.0).min(0.0))
     }
 
-    /// The level at the receiver.
+    /// The level at the receiver, about which it fades.
     pub fn level(&self) -> Dbm {
         self.tx_power + self.gain()
     }
@@ -127,6 +132,8 @@ pub struct Downlink {
     pub associated: bool,
     /// The level at the station.
     pub budget: LinkBudget,
+    /// What fast fading adds to that level at this instant.
+    pub fading: Db,
 }
 
 /// An access point as a station sees it.

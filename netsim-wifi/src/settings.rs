@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use netsim_core::Invalid;
-use netsim_core::propagation::{LogDistance, Propagation};
+use netsim_core::propagation::{Fading, LogDistance, Propagation, Shadowing};
 use netsim_core::units::{BitRate, Db, Dbm, Metres, OrOff, Time};
 use serde::{Deserialize, Serialize};
 
@@ -25,6 +25,10 @@ pub struct Wifi {
     pub handover: Handover,
     /// The path loss.
     pub propagation: Arc<dyn Propagation>,
+    /// Shadowing, which is drawn from the seed.
+    pub shadowing: Shadowing,
+    /// Fast fading, if there is any.
+    pub fading: Option<Arc<Fading>>,
     /// Your own rate control, in place of `radio.rate_control`. Each link gets a clone.
     pub rate_control: Option<Box<dyn RateControl>>,
     /// Your own roaming policy, in place of the one that `handover` describes.
@@ -45,6 +49,8 @@ impl Default for Wifi {
             radio: RadioSettings::default(),
             handover: Handover::default(),
             propagation: Arc::new(loss.expect("the default loss model is valid")),
+            shadowing: Shadowing::default(),
+            fading: None,
             rate_control: None,
             roaming_policy: None,
             shortcuts: Shortcuts::default(),
@@ -59,8 +65,8 @@ impl Default for Wifi {
 pub struct Shortcuts {
     /// Turns every shortcut off, whatever `link_tolerance` says.
     pub exhaustive: bool,
-    /// A link's gain is kept until its ends may have moved by this share of their distance.
-    /// It is the only shortcut that is not exact.
+    /// A link's gain is kept until its ends may have moved by this share of their distance,
+    /// or of a shorter scale that the propagation has. It is the only shortcut that is not exact.
     pub link_tolerance: f64,
 }
 
@@ -160,7 +166,7 @@ impl Default for RadioSettings {
 impl RadioSettings {
     /// Checks that every setting can be used.
     pub fn check(&self) -> Result<(), Invalid> {
-        check_power("tx_power", self.tx_power)?;
+        crate::Fitting::check_power("tx_power", self.tx_power)?;
         Invalid::outside("noise_figure", self.noise_figure, Db(0.0)..=Db(50.0))?;
         for (key, level) in [
             ("lock_threshold", self.lock_threshold),
@@ -200,8 +206,4 @@ impl RadioSettings {
         let thermal = BOLTZMANN * 290.0 * self.standard.channel_width().0;
         netsim_core::units::Milliwatts(thermal * 1e3).to_dbm() + self.noise_figure
     }
-}
-
-pub(crate) fn check_power(key: &str, power: Dbm) -> Result<(), Invalid> {
-    Invalid::outside(key, power, Dbm(-50.0)..=Dbm(60.0))
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use antenna_patterns::Antenna;
-use netsim_core::propagation::Propagation;
-use netsim_core::units::{Bytes, Db, Dbm, Hertz, Milliwatts, Speed};
+use netsim_core::propagation::{Fading, Propagation, ShadowMap};
+use netsim_core::units::{Bytes, Db, Dbm, Hertz, Metres, Milliwatts, Speed};
 use netsim_core::{DeviceId, NodeId, StreamId};
 
 use crate::access::AccessRules;
@@ -40,6 +40,7 @@ impl Tuning {
 pub(crate) struct ChannelPlan {
     /// By tuning; the first is a placeholder for [`Tuning::NONE`].
     numbers: Vec<u8>,
+    wavelengths: Vec<Metres>,
     coupling: Vec<f64>,
 }
 
@@ -50,7 +51,8 @@ impl ChannelPlan {
         numbers.dedup();
         let between = |a, b| if a == 0 || b == 0 { 0.0 } else { coupling(a, b, radio) };
         let coupling = numbers.iter().flat_map(|&a| numbers.iter().map(move |&b| between(a, b)));
-        Self { coupling: coupling.collect(), numbers }
+        let wavelengths = numbers.iter().map(|&number| Band::frequency(number).wavelength());
+        Self { coupling: coupling.collect(), wavelengths: wavelengths.collect(), numbers }
     }
 
     pub fn tuning(&self, channel: u8) -> Tuning {
@@ -63,6 +65,11 @@ impl ChannelPlan {
 
     pub fn frequency(&self, tuning: Tuning) -> Hertz {
         Band::frequency(self.number(tuning))
+    }
+
+    #[inline]
+    pub fn wavelength(&self, tuning: Tuning) -> Metres {
+        self.wavelengths[usize::from(tuning.0)]
     }
 
     /// The lowest frequency in use, which carries farthest.
@@ -137,9 +144,18 @@ pub(crate) struct Installation {
     pub tx_power: Dbm,
     pub tx_milliwatts: Milliwatts,
     pub top_speed: Speed,
+    /// For the variates that belong to a frame, or to an epoch of fading.
     pub decoding: StreamId,
     /// The one channel of an access point, or those that a station scans.
     pub channels: Vec<Tuning>,
+}
+
+/// Something long that stands in the way along a line.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Obstacle {
+    pub ends: [NodeId; 2],
+    /// Of a hop that passes its whole length.
+    pub loss: Db,
 }
 
 pub(crate) struct Setup {
@@ -151,6 +167,9 @@ pub(crate) struct Setup {
     pub access: AccessRules,
     pub plan: ChannelPlan,
     pub propagation: Arc<dyn Propagation>,
+    pub shadows: Option<ShadowMap>,
+    pub fading: Option<Arc<Fading>>,
+    pub obstacles: Vec<Obstacle>,
     pub rate_control: Box<dyn RateControl>,
     pub ssids: Vec<String>,
     pub installations: Vec<Installation>,

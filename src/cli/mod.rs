@@ -1,6 +1,7 @@
 //! Arguments, commands and exit status.
 
 mod check;
+mod fit;
 mod run;
 mod templates;
 mod terminal;
@@ -42,6 +43,8 @@ enum Command {
     Check(check::Check),
     /// Show the line and the stations that a track file holds
     Track(track::Track),
+    /// Fit a path-loss model to a survey of level against distance
+    Fit(fit::Fit),
     /// Write the Wireshark dissector for LOC and EOA messages
     Dissector(templates::Dissector),
 }
@@ -77,6 +80,7 @@ pub fn main() -> ExitCode {
         Command::Init(init) => init.execute(json).map(|()| ExitCode::SUCCESS),
         Command::Check(check) => check.execute(json).map(|()| ExitCode::SUCCESS),
         Command::Track(track) => track.execute(json).map(|()| ExitCode::SUCCESS),
+        Command::Fit(fit) => fit.execute(json).map(|()| ExitCode::SUCCESS),
         Command::Dissector(dissector) => dissector.execute(json).map(|()| ExitCode::SUCCESS),
     };
     status.unwrap_or_else(|error| {

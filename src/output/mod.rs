@@ -4,6 +4,7 @@ mod captures;
 mod folder;
 mod table;
 mod tables;
+mod trains;
 
 use std::any::Any;
 use std::path::Path;
@@ -15,6 +16,7 @@ use netsim_core::{DeviceId, Observer, Taps};
 use captures::Captures;
 use folder::Folder;
 use tables::Tables;
+use trains::TrainTables;
 
 use crate::run::RunSummary;
 use crate::{Error, Scenario};
@@ -25,6 +27,7 @@ const SUMMARY: &str = "summary.json";
 pub(crate) struct Recorder {
     folder: Folder,
     tables: Tables,
+    trains: TrainTables,
     captures: Captures,
     signal_interval: Time,
     next_sample: Time,
@@ -50,6 +53,7 @@ impl Recorder {
         }
         Ok(Self {
             tables: Tables::new(&mut folder, simulation, runs)?,
+            trains: TrainTables::new(&mut folder, simulation)?,
             captures: Captures::new(&mut folder, simulation.world().topology(), &tapped)?,
             folder,
             signal_interval: scenario.signal_interval(),
@@ -63,6 +67,7 @@ impl Recorder {
         while self.next_sample < end {
             simulation.world_mut().run_until(self.next_sample, self);
             self.tables.sample_signal(simulation)?;
+            self.trains.sample(simulation)?;
             self.next_sample += self.signal_interval;
         }
         simulation.world_mut().run_until(end, self);
@@ -74,6 +79,7 @@ impl Recorder {
         simulation
             .unrecorded_exchanges()
             .try_for_each(|exchange| self.tables.add_exchange(&exchange))?;
+        self.trains.finish(simulation)?;
         self.captures.finish(simulation.world().now())
     }
 
@@ -88,7 +94,10 @@ impl Recorder {
 impl Observer for Recorder {
     fn record(&mut self, now: Time, record: &dyn Any) {
         if self.failure.is_none() {
-            self.failure = self.tables.add(now, record).err();
+            self.failure = match record.downcast_ref() {
+                Some(stop) => self.trains.add_stop(stop).err(),
+                None => self.tables.add(now, record).err(),
+            };
         }
     }
 

@@ -19,7 +19,7 @@ use crate::run::{FlowSummary, RunSummary};
 pub(super) struct Tables {
     topology: Topology,
     stations: Vec<NodeId>,
-    signal: Table<11>,
+    signal: Table<14>,
     handovers: Table<12>,
     scans: Table<6>,
     exchanges: Table<9>,
@@ -31,9 +31,10 @@ pub(super) struct Tables {
 
 #[rustfmt::skip]
 mod columns {
-    pub const SIGNAL: [&str; 11] = [
+    pub const SIGNAL: [&str; 14] = [
         "time_s", "station", "position_m", "access_point", "associated", "distance_m",
         "tx_power_dbm", "ap_gain_dbi", "station_gain_dbi", "path_loss_db", "rssi_dbm",
+        "shadowing_db", "train_loss_db", "fading_db",
     ];
     pub const HANDOVERS: [&str; 12] = [
         "time_s", "station", "position_m", "from", "to", "cause", "outage_ms", "silence_ms",
@@ -59,7 +60,7 @@ mod columns {
 }
 
 fn position(pose: &Pose) -> Cell<'static> {
-    Cell::measure(pose.chainage.map(|chainage| chainage.0))
+    Cell::measure(pose.place.map(|place| place.chainage.0))
 }
 
 fn flag(value: bool) -> Cell<'static> {
@@ -105,6 +106,9 @@ impl Tables {
                 Cell::measure(link.budget.rx_gain.0),
                 Cell::measure(link.budget.path_loss.0),
                 Cell::measure(link.budget.level().0),
+                Cell::measure(link.budget.shadowing.0),
+                Cell::measure(link.budget.obstruction.0),
+                Cell::measure(link.fading.0),
             ])?;
         }
         Ok(())

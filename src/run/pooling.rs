@@ -9,6 +9,7 @@ pub(super) fn add(pooled: &mut Summary, run: &Summary) {
     pooled.simulated += run.simulated;
     pooled.frames += run.frames;
     pooled.control.merge(&run.control);
+    pooled.service.merge(&run.service);
     pooled.wifi.associations += run.wifi.associations;
     pooled.wifi.scans += run.wifi.scans;
     pooled.wifi.duplicates += run.wifi.duplicates;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use netsim_cbtc::control::OnTimeout;
 use netsim_cbtc::{Simulation, Summary};
 use netsim_core::Seed;
 use netsim_core::stats::{Durations, Interval};
@@ -24,6 +25,7 @@ pub(crate) struct RunSummary {
     pub handovers: Handovers,
     pub stations: Vec<Station>,
     pub cbtc: TrainControl,
+    pub service: ServiceSummary,
     pub flows: Vec<FlowSummary>,
     /// With several replications: each of them, while the keys above hold their sum.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -101,6 +103,35 @@ pub(crate) struct TrainControl {
     pub brakes_per_hour: Estimate,
 }
 
+/// Each is null if there was no sample.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct Seconds {
+    pub min: Option<f64>,
+    pub mean: Option<f64>,
+    pub max: Option<f64>,
+}
+
+impl From<&Durations> for Seconds {
+    fn from(times: &Durations) -> Self {
+        let [min, mean, max] =
+            [times.min(), times.mean(), times.max()].map(|time| time.map(Time::as_seconds));
+        Self { min, mean, max }
+    }
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct ServiceSummary {
+    pub moving_block: bool,
+    pub travelled_m: f64,
+    pub headway_s: Seconds,
+    pub delay_s: Seconds,
+    pub station_stops: u64,
+    pub emergency_stops: u64,
+    pub authority_stops: u64,
+    pub knock_on_stops: u64,
+    pub most_knock_on_stops: u64,
+}
+
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct FlowSummary {
     pub name: String,
@@ -138,7 +169,7 @@ impl RunSummary {
     ) -> Self {
         let name = |node| simulation.world().topology().name(node).to_owned();
         let dbm = |level: Option<Dbm>| level.map(|level| level.0);
-        let control = &result.control;
+        let (control, service) = (&result.control, &result.service);
         Self {
             partial: result.simulated < scenario.duration() * runs.into(),
             seed: seed.0,
@@ -171,11 +202,24 @@ impl RunSummary {
                 exchanges_answered: control.round_trips.count(),
                 exchanges_open: control.exchanges_open,
                 round_trip_ms: (&control.round_trips).into(),
-                validity_ms: scenario.validity().map(Time::as_millis),
+                validity_ms: scenario.protocol().map(|protocol| protocol.validity.as_millis()),
                 timeouts: control.timeouts,
                 emergency_brakes: control.emergency_brakes,
                 train_hours: control.train_hours,
                 brakes_per_hour: control.brakes_per_hour().into(),
+            },
+            service: ServiceSummary {
+                moving_block: scenario
+                    .protocol()
+                    .is_some_and(|protocol| protocol.on_timeout == OnTimeout::Brake),
+                travelled_m: service.travelled.0,
+                headway_s: (&service.headways).into(),
+                delay_s: (&service.delays).into(),
+                station_stops: service.station_stops,
+                emergency_stops: service.emergency_stops,
+                authority_stops: service.authority_stops,
+                knock_on_stops: service.knock_on_stops,
+                most_knock_on_stops: service.most_knock_on_stops,
             },
             flows: flows(simulation, result),
             runs: Vec::new(),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::summary::{FlowSummary, Milliseconds, RunSummary, Station};
+use super::summary::{FlowSummary, Milliseconds, RunSummary, Seconds, ServiceSummary, Station};
 
 /// More flows of one name than this share a row.
 const MOST_ROWS_PER_NAME: usize = 4;
@@ -11,6 +11,7 @@ pub(crate) fn render(summary: &RunSummary) -> String {
     let mut facts = Vec::new();
     if summary.cbtc.train_hours > 0.0 {
         facts.extend(train_control(summary));
+        facts.extend(service(&summary.service));
     }
     if !summary.stations.is_empty() {
         let handovers = &summary.handovers;
@@ -81,6 +82,38 @@ fn train_control(summary: &RunSummary) -> Vec<(&'static str, String)> {
     let mut facts = vec![("Emergency brakes", brakes), ("LOC/EOA exchanges", exchanges)];
     if let (Some(times), Some(validity)) = (times(cbtc.round_trip_ms), cbtc.validity_ms) {
         facts.push(("Round trip", format!("{times}; the timer is {} s", figure(validity / 1e3))));
+    }
+    facts
+}
+
+/// Only where trains stop or hold each other back.
+fn service(service: &ServiceSummary) -> Vec<(&'static str, String)> {
+    let mut facts = Vec::new();
+    if !service.moving_block && service.station_stops == 0 {
+        return facts;
+    }
+    let seconds = |Seconds { min, mean, max }| Some([min?, mean?, max?].map(figure));
+    if let Some([min, mean, max]) = seconds(service.headway_s) {
+        facts.push(("Headway", format!("mean {mean} s, shortest {min} s, longest {max} s")));
+    }
+    let mut stops = format!("{} at stations", service.station_stops);
+    if let Some([_, mean, max]) = seconds(service.delay_s).filter(|_| service.moving_block) {
+        facts.push(("Delay", format!("mean {mean} s, longest {max} s, at the end")));
+        stops += &format!(
+            ", {} by emergency brake, {} at the end of an authority",
+            service.emergency_stops, service.authority_stops
+        );
+    }
+    facts.push(("Stops", stops));
+    if service.emergency_stops > 0 {
+        let each = figure(service.knock_on_stops as f64 / service.emergency_stops as f64);
+        facts.push((
+            "Knock-on stops",
+            format!(
+                "{}: {each} behind each brake, and at most {}",
+                service.knock_on_stops, service.most_knock_on_stops
+            ),
+        ));
     }
     facts
 }

@@ -1,5 +1,6 @@
 //! From a scenario file and its overrides to something that builds simulations.
 
+mod clearance;
 mod messages;
 mod names;
 mod overrides;
@@ -11,13 +12,14 @@ mod warnings;
 use std::path::Path;
 
 use netsim_cbtc::Simulation;
+use netsim_cbtc::control::Protocol;
 use netsim_core::Seed;
 use netsim_core::units::Time;
 
 pub(crate) use names::matching_nodes;
 use plan::Plan;
 use source::Source;
-use tables::{Antennas, Document};
+use tables::{Document, Files};
 
 use crate::Error;
 use crate::error::Place;
@@ -51,12 +53,13 @@ impl Scenario {
 
     fn read(mut source: Source) -> Result<Self, Error> {
         let mut document: Document = source.deserialize()?;
-        let mut antennas = Antennas::new(&source);
-        let plan =
-            Plan::new(&mut document, &mut antennas).map_err(|fault| fault.locate(&source))?;
+        let mut files = Files::new(&source);
+        let plan = Plan::new(&mut document, &mut files).map_err(|fault| fault.locate(&source))?;
         // Much can only be checked by putting the world together.
         let trial = plan.build(Seed(document.seed)).map_err(|invalid| source.blame(&invalid))?;
-        let mut warnings = antennas.into_warnings(plan.first_channel());
+        clearance::check(&plan, trial.world(), trial.layout())
+            .map_err(|invalid| source.blame(&invalid))?;
+        let mut warnings = files.into_warnings(plan.first_channel());
         warnings.extend(
             warnings::find(&document, &plan, &trial).iter().map(|doubt| source.blame(doubt)),
         );
@@ -95,9 +98,9 @@ impl Scenario {
         self.document.warmup
     }
 
-    /// The timer of a LOC, if there is a line.
-    pub(crate) fn validity(&self) -> Option<Time> {
-        self.plan.line.as_ref().map(|line| line.protocol.validity)
+    /// Train control, if there is a line.
+    pub(crate) fn protocol(&self) -> Option<&Protocol> {
+        self.plan.line.as_ref().map(|line| &line.protocol)
     }
 
     /// The time between the rows of `signal.csv`.

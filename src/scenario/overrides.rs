@@ -6,7 +6,7 @@ use toml::Spanned;
 use toml::de::{DeArray, DeTable, DeValue};
 
 /// The tables that a file may have several of.
-const REPEATED: [&str; 5] = ["train", "flow", "node", "link", "fault"];
+const REPEATED: [&str; 7] = ["train", "flow", "node", "link", "fault", "section", "noise"];
 const DEEPEST_KEY: usize = 8;
 
 type Value<'i> = Spanned<DeValue<'i>>;

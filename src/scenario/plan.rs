@@ -9,7 +9,9 @@ use netsim_wifi::Wifi;
 use netsim_wifi::phy::{Band, Phy};
 
 use super::source::Fault;
-use super::tables::{Antennas, Document, FaultTable, FlowPlan, LinkTable, Model, NodePlan};
+use super::tables::{
+    Document, FaultTable, Files, FlowPlan, LinkTable, NodePlan, NoisePlan, Surroundings,
+};
 
 const MOST_NODES: usize = 2000;
 
@@ -18,6 +20,10 @@ pub(super) struct Plan {
     pub phy: Phy,
     pub line: Option<Line>,
     pub nodes: Vec<NodePlan>,
+    pub noises: Vec<NoisePlan>,
+    pub surroundings: Surroundings,
+    /// Whether levels depend on positions along the line.
+    pub follows_line: bool,
     pub flows: Vec<FlowPlan>,
     links: Vec<LinkTable>,
     faults: Vec<FaultTable>,
@@ -31,9 +37,10 @@ fn within(table: &str, index: usize) -> impl FnOnce(Invalid) -> Invalid {
 
 impl Plan {
     /// Fills the defaults into `document` as it goes.
-    pub fn new(document: &mut Document, antennas: &mut Antennas<'_>) -> Result<Self, Fault> {
+    pub fn new(document: &mut Document, files: &mut Files<'_>) -> Result<Self, Fault> {
         document.check()?;
-        let most = MOST_NODES >= document.node.len().max(document.link.len());
+        let most =
+            MOST_NODES >= (document.node.len() + document.noise.len()).max(document.link.len());
         Invalid::unless(
             most,
             "node",
@@ -46,8 +53,8 @@ impl Plan {
         let mut wifi = Wifi::default();
         (wifi.radio, wifi.handover, wifi.shortcuts) =
             (document.radio.clone(), document.handover.clone(), document.simulation);
-        wifi.propagation =
-            document.propagation.build().map_err(|invalid| invalid.within("propagation"))?;
+        wifi.shadowing = document.shadowing;
+        wifi.fading = document.fading.build().map_err(|invalid| invalid.within("fading"))?;
         document.handover.lost_frames = Some(wifi.handover.lost_frame_limit());
         document.handover.max_dwell = Some(wifi.handover.longest_dwell(wifi.radio.beacon_interval));
         if wifi.radio.rate_control == netsim_wifi::rate::RateAlgorithm::Constant {
@@ -56,18 +63,27 @@ impl Plan {
             ));
         }
 
-        let line = document.line(antennas)?;
+        let mut line = document.bare_line(files)?;
+        let alignment = line.as_ref().and_then(|line| line.alignment.as_deref());
+        let surroundings;
+        (wifi.propagation, surroundings) = document.propagation(alignment, files)?;
+        if let Some(line) = &mut line {
+            document.equip(line, &surroundings, files)?;
+        }
+        let noises =
+            document.noise.iter_mut().enumerate().map(|(index, noise)| noise.plan(index, files));
+        let noises = noises.collect::<Result<_, _>>()?;
         let nodes = document
             .node
             .iter_mut()
             .enumerate()
-            .map(|(index, node)| node.plan(index, wifi.radio.standard, antennas));
+            .map(|(index, node)| node.plan(index, wifi.radio.standard, files));
         let flows = document
             .flow
             .iter_mut()
             .enumerate()
             .map(|(index, flow)| flow.plan(index).map_err(within("flow", index)));
-        let plan = Self {
+        Ok(Self {
             nodes: nodes.collect::<Result<_, _>>()?,
             flows: flows.collect::<Result<_, _>>()?,
             links: document.link.clone(),
@@ -76,27 +92,9 @@ impl Plan {
             line,
             wifi,
             phy,
-        };
-        if document.propagation.model == Model::TwoRay {
-            plan.check_heights()?;
-        }
-        Ok(plan)
-    }
-
-    /// An antenna on the ground is cancelled by its own reflection.
-    fn check_heights(&self) -> Result<(), Invalid> {
-        let above = |key: &str, height: f64| {
-            Invalid::unless(height > 0.0, key, "the two-ray model needs antennas above the ground")
-        };
-        if let Some(line) = &self.line {
-            above("trackside.height", line.trackside.height.0)?;
-            for (index, train) in line.trains.iter().enumerate() {
-                above("antenna_height", train.antenna_height.0).map_err(within("train", index))?;
-            }
-        }
-        let mut radios = self.nodes.iter().enumerate().filter(|(_, node)| node.radio.is_some());
-        radios.try_for_each(|(index, node)| {
-            above("position", node.position.z).map_err(within("node", index))
+            noises,
+            surroundings,
+            follows_line: document.propagation.follows_line() || !document.section.is_empty(),
         })
     }
 
@@ -114,8 +112,12 @@ impl Plan {
         if let Some(line) = &self.line {
             assembly.add_line(line)?;
         }
+        let alignment = self.line.as_ref().and_then(|line| line.alignment.as_deref());
         for (index, node) in self.nodes.iter().enumerate() {
-            node.add_to(&mut assembly).map_err(within("node", index))?;
+            node.add_to(&mut assembly, alignment).map_err(within("node", index))?;
+        }
+        for (index, noise) in self.noises.iter().enumerate() {
+            noise.add_to(&mut assembly, alignment).map_err(within("noise", index))?;
         }
         for (index, link) in self.links.iter().enumerate() {
             link.add_to(&mut assembly.net).map_err(within("link", index))?;

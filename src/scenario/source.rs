@@ -34,6 +34,12 @@ impl From<Invalid> for Fault {
     }
 }
 
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        Self::Located(error)
+    }
+}
+
 impl Fault {
     pub fn locate(self, source: &Source) -> Error {
         match self {
@@ -109,6 +115,15 @@ impl Source {
             self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).join(file);
         let overridden = self.spans.get(key).is_some_and(|span| span.start > self.text.len());
         if overridden && !beside.exists() { file.to_owned() } else { beside }
+    }
+
+    /// The same for a file that must be there. The setting itself is made absolute.
+    pub fn locate(&self, key: &str, file: &mut PathBuf) -> Result<PathBuf, Invalid> {
+        let path = self.resolve(key, file);
+        let unreadable =
+            |error| Invalid::new(key, format!("cannot read {}: {error}", path.display()));
+        *file = path.canonicalize().map_err(unreadable)?;
+        Ok(path)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Settings that are allowed, but cannot do what the user most likely wants.
 
+use netsim_cbtc::control::OnTimeout;
 use netsim_cbtc::{AtEnd, Layout, Line, Simulation};
 use netsim_core::propagation::Path;
 use netsim_core::units::{Db, Dbm, Metres, OrOff};
@@ -31,7 +32,18 @@ pub(super) fn find(document: &Document, plan: &Plan, trial: &Simulation) -> Vec<
         train_control(line, layout, &mut doubts);
         roaming_on_line(plan, line, layout, &mut doubts);
         coverage(plan, line, layout, &mut doubts);
+        wayside(document, plan, line, layout, &mut doubts);
     }
+    doubts.when(
+        plan.wifi.fading.is_some()
+            && document
+                .section
+                .iter()
+                .chain([&document.propagation])
+                .any(|table| table.has_phases()),
+        "fading.model",
+        "the tunnel's method already holds the fading of its rays; add fading to \"local-mean\"",
+    );
     stations(plan, &mut doubts);
     traffic(document, plan, trial, &mut doubts);
     doubts.0
@@ -147,17 +159,51 @@ fn roaming_on_line(plan: &Plan, line: &Line, layout: &Layout, doubts: &mut Doubt
             format_args!("{sites} sites are no multiple of {channels} channels, so the reuse plan breaks where the endless track joins up"),
         );
     }
+    let is_loop = line.alignment.as_ref().is_some_and(|alignment| alignment.is_closed());
     for (index, train) in line.trains.iter().enumerate() {
         doubts.when(
-            layout.endless && train.at_end != AtEnd::Wrap,
+            !is_loop && layout.endless && train.at_end != AtEnd::Wrap,
             &format!("train.{index}.at_end"),
             "another train wraps, so the track is endless, and at its end this train hears the sites at its start",
         );
     }
 }
 
+fn wayside(document: &Document, plan: &Plan, line: &Line, layout: &Layout, doubts: &mut Doubts) {
+    let turning: f64 =
+        line.alignment.iter().flat_map(|alignment| alignment.bends()).map(|bend| bend.1.0).sum();
+    doubts.when(
+        plan.surroundings.has_tunnel() && turning > 20.0 && document.propagation.curve_loss.is_none(),
+        "propagation",
+        format_args!("the track turns by {turning:.0}° in all, but without curve_loss the tunnel guides waves round its curves at no loss"),
+    );
+    for (index, section) in document.section.iter().enumerate() {
+        let is_beyond = section.start().is_some_and(|from| from >= layout.length);
+        doubts.when(
+            is_beyond,
+            &format!("section.{index}.from"),
+            "lies beyond the end of the track",
+        );
+    }
+    for (index, train) in line.trains.iter().enumerate() {
+        doubts.when(
+            train.dwell.is_some() && layout.stations.is_empty() && train.at_end != AtEnd::Reverse,
+            &format!("train.{index}.dwell"),
+            "the track has no station to stop at: give track.stations",
+        );
+        doubts.when(
+            train.emergency_braking.is_some() && line.protocol.on_timeout != OnTimeout::Brake,
+            &format!("train.{index}.emergency_braking"),
+            "is not used, because cbtc.on_timeout is not \"brake\"",
+        );
+    }
+}
+
 /// Looks at the place farthest from any site, with the antennas at their best.
 fn coverage(plan: &Plan, line: &Line, layout: &Layout, doubts: &mut Doubts) {
+    if plan.follows_line || !line.trackside.list.is_empty() {
+        return;
+    }
     let (first, last) = (layout.sites[0], layout.sites[layout.sites.len() - 1]);
     let ends = if layout.endless {
         (layout.length - last + first).0 / 2.0

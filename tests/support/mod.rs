@@ -8,6 +8,7 @@ use std::process::{Command, Output};
 
 use cbtcsim::Scenario;
 use netsim_cbtc::control::{Brake, Exchange};
+use netsim_cbtc::driving::Stop;
 use netsim_cbtc::{Simulation, Summary};
 use netsim_core::units::Time;
 use netsim_core::{DeviceId, FlowReport, NodeId, Observer, Taps};
@@ -56,6 +57,11 @@ impl Captured {
         self.psdu()[0]
     }
 
+    /// The level of a received frame, to the decibel.
+    pub fn signal_dbm(&self) -> f64 {
+        self.bytes[22].cast_signed().into()
+    }
+
     pub fn was_sent(&self) -> bool {
         self.bytes[4] & 0x20 == 0
     }
@@ -68,6 +74,7 @@ pub struct Log {
     pub scans: Vec<(Time, Scan)>,
     pub exchanges: Vec<Exchange>,
     pub brakes: Vec<(Time, Brake)>,
+    pub stops: Vec<Stop>,
     pub frames: Vec<Captured>,
     taps: Taps,
 }
@@ -78,6 +85,7 @@ impl Observer for Log {
             .extend(record.downcast_ref::<Association>().map(|record| (now, record.clone())));
         self.scans.extend(record.downcast_ref::<Scan>().map(|record| (now, record.clone())));
         self.exchanges.extend(record.downcast_ref::<Exchange>());
+        self.stops.extend(record.downcast_ref::<Stop>());
         self.brakes.extend(record.downcast_ref::<Brake>().map(|record| (now, *record)));
     }
 

@@ -19,7 +19,8 @@ pub struct TableError {
 }
 
 impl TableError {
-    pub(crate) fn at(line: usize, cause: impl fmt::Display) -> Self {
+    /// An error of the caller's own, at a line.
+    pub fn at(line: usize, cause: impl fmt::Display) -> Self {
         Self { line: Some(line), column: None, cause: cause.to_string() }
     }
 }

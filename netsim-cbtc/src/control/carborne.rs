@@ -4,13 +4,13 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use netsim_core::units::{Spread, Time};
-use netsim_core::{Application, Context, Packet, Timer};
+use netsim_core::{AppId, Application, Context, NodeId, Packet, Timer};
 use rand::RngExt;
 
 use super::message::Message;
 use super::outbox::{FIRST_FREE_TIMER, Outbox, Route};
-use super::{Answer, Brake, ControlTotals, Exchange, Protocol, TimerState};
-use crate::line::Motion;
+use super::{Answer, Brake, ControlTotals, Exchange, OnTimeout, Protocol, TimerState};
+use crate::driving::{Block, Mount, Order};
 
 const TICK: u8 = FIRST_FREE_TIMER;
 /// An EOA has passed the input stage.
@@ -24,11 +24,19 @@ struct Waiting {
     deferred: bool,
 }
 
+/// A controller's ties to its train.
+#[derive(Debug, Clone)]
+pub(super) struct Cab {
+    pub node: NodeId,
+    pub fleet: AppId,
+    pub block: Arc<Block>,
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct CarborneController {
     protocol: Arc<Protocol>,
     train: u16,
-    motion: Motion,
+    cab: Cab,
     route: Route,
     outbox: Outbox,
     ticks_to_loc: u32,
@@ -40,11 +48,11 @@ pub(crate) struct CarborneController {
 }
 
 impl CarborneController {
-    pub(super) fn new(protocol: Arc<Protocol>, train: u16, motion: Motion, route: Route) -> Self {
+    pub(super) fn new(protocol: Arc<Protocol>, train: u16, cab: Cab, route: Route) -> Self {
         Self {
             protocol,
             train,
-            motion,
+            cab,
             route,
             outbox: Outbox::default(),
             ticks_to_loc: 0,
@@ -66,6 +74,16 @@ impl CarborneController {
         self.exchanges.iter().copied()
     }
 
+    fn mount<'a>(&self, cx: &'a Context<'_>) -> &'a Mount {
+        cx.scene().mobility(self.cab.node).expect("a carborne controller rides on a train")
+    }
+
+    fn order(&self, order: Order, cx: &mut Context<'_>) {
+        if self.protocol.on_timeout == OnTimeout::Brake {
+            cx.notify(self.cab.fleet, order.timer(usize::from(self.train) - 1));
+        }
+    }
+
     fn expiry(&self, exchange: &Exchange) -> Time {
         exchange.generated + self.protocol.validity
     }
@@ -85,7 +103,7 @@ impl CarborneController {
             {
                 self.waiting = Some(Waiting { deferred: true, ..waiting });
             } else {
-                self.process(waiting.sequence, next_tick);
+                self.process(waiting.sequence, next_tick, cx);
             }
         }
         // Rule 1.
@@ -115,7 +133,7 @@ impl CarborneController {
     /// Rules 1 and 2.
     fn generate(&mut self, cx: &mut Context<'_>) {
         let (train, sequence, now) = (self.train, self.totals.exchanges as u32, cx.now());
-        let progress = self.motion.progress(now);
+        let (progress, reach) = self.mount(cx).report(now);
         self.totals.exchanges += 1;
         self.exchanges.push_back(Exchange {
             train,
@@ -124,16 +142,18 @@ impl CarborneController {
             position: progress.head,
             answer: None,
             timer: TimerState::Running,
+            reach,
         });
         let message = Message { train, sequence, progress, authority: None };
         self.outbox.post(message, self.route, now + self.protocol.loc_processing_time(), cx);
     }
 
     /// Rule 9: an EOA that stays valid to the end of this period stops its timer and all older ones.
-    fn process(&mut self, sequence: u32, period_end: Time) {
+    fn process(&mut self, sequence: u32, period_end: Time, cx: &mut Context<'_>) {
         if let Some(place) = self.place_of(sequence)
             && self.expiry(&self.exchanges[place]) >= period_end
         {
+            self.order(Order::Authority(self.exchanges[place].reach), cx);
             let older = self.exchanges.range_mut(..=place).rev();
             for exchange in older.take_while(|exchange| exchange.timer == TimerState::Running) {
                 exchange.timer = TimerState::Stopped;
@@ -146,9 +166,10 @@ impl CarborneController {
         let Some(place) = self.place_of(sequence) else { return };
         self.exchanges[place].timer = TimerState::Expired;
         self.totals.timeouts += 1;
+        self.order(Order::EmergencyBrake, cx);
         if self.last_timeout.replace(sequence) != Some(sequence.wrapping_sub(1)) {
             self.totals.emergency_brakes += 1;
-            let position = self.motion.progress(cx.now()).head;
+            let position = self.mount(cx).report(cx.now()).0.head;
             tracing::warn!(t = ?cx.now(), train = self.train, position_m = position.0, "emergency brake");
             cx.record(&Brake { train: self.train, sequence, position });
         }
@@ -187,6 +208,9 @@ impl Application for CarborneController {
         let round_trip = cx.now() - exchange.generated;
         if exchange.answer.is_none() && round_trip <= self.protocol.validity {
             exchange.answer = Some(Answer { round_trip, network, authority });
+            let train = usize::from(self.train) - 1;
+            exchange.reach =
+                exchange.reach + self.cab.block.granted(train, message.progress, authority);
             self.totals.round_trips.add(round_trip);
             let queued = cx.now() + self.protocol.cc_input_delay.draw(cx.stream(self.route.stream));
             cx.set_timer(queued, Timer::new(QUEUED, 0, message.sequence));

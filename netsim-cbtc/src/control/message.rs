@@ -16,7 +16,7 @@
 use netsim_core::Payload;
 use netsim_core::units::{Bytes, Metres, Speed};
 
-use crate::line::Progress;
+use crate::driving::Progress;
 use crate::{Colour, Direction};
 
 /// A Wireshark dissector for LOC and EOA messages, in Lua.

@@ -12,8 +12,9 @@ mod zone;
 
 use std::sync::Arc;
 
-use netsim_core::{Class, DeviceId, Flow, FlowId, Invalid, WorldBuilder};
+use netsim_core::{AppId, Class, DeviceId, Flow, FlowId, Invalid, NodeId, WorldBuilder};
 
+use carborne::Cab;
 pub(crate) use carborne::CarborneController;
 pub use message::DISSECTOR;
 use outbox::Route;
@@ -22,28 +23,31 @@ pub use report::{Answer, Brake, ControlTotals, Exchange, TimerState};
 use zone::ZoneController;
 
 use crate::Colour;
-use crate::line::{Motion, Track};
+use crate::driving::{Block, Progress};
 
 /// A train, as train control sees it.
 pub(crate) struct Client {
     pub name: String,
-    pub motion: Motion,
+    /// Its carborne controller.
+    pub node: NodeId,
     /// Those of its carborne controller, by colour.
     pub addresses: [DeviceId; 2],
 }
 
-/// Adds the controllers, and four flows for each train. `servers` are the ZC's addresses.
+/// Adds the controllers, and four flows for each train. `servers` are the ZC's addresses, and
+/// `starts` are where it knows the trains to be at first.
 pub(crate) fn install(
     net: &mut WorldBuilder,
     protocol: &Protocol,
-    track: Track,
+    (fleet, block, starts): (AppId, Arc<Block>, Vec<Progress>),
     servers: [DeviceId; 2],
     clients: Vec<Client>,
 ) -> Result<(), Invalid> {
     let shared = Arc::new(protocol.clone());
-    let mut zone = ZoneController::new(shared.clone(), track, net.add_stream("zc", "clock"));
+    let mut zone =
+        ZoneController::new(shared.clone(), block.clone(), net.add_stream("zc", "clock"));
     let mut uplinks = Vec::new();
-    for (number, client) in (1..).zip(clients) {
+    for ((number, client), start) in (1..).zip(clients).zip(starts) {
         let locs = add_flows(net, protocol, "loc", [client.addresses, servers])?;
         let eoas = add_flows(net, protocol, "eoa", [servers, client.addresses])?;
         let route =
@@ -51,12 +55,12 @@ pub(crate) fn install(
         let controller = net.add_application(CarborneController::new(
             shared.clone(),
             number,
-            client.motion,
+            Cab { node: client.node, fleet, block: block.clone() },
             route,
         ));
         eoas.into_iter().for_each(|flow| net.deliver_to(flow, controller));
         let route = Route { flows: eoas, stream: net.add_stream(&client.name, "zone controller") };
-        zone.add_train(client.motion.length, route);
+        zone.add_train(start, route);
         uplinks.extend(locs);
     }
     let zone = net.add_application(zone);

@@ -2,7 +2,7 @@
 
 use netsim_core::Invalid;
 use netsim_core::ip::IpVersion;
-use netsim_core::units::{Bytes, Ppm, Spread, Time};
+use netsim_core::units::{Bytes, Metres, Ppm, Spread, Time};
 use serde::{Deserialize, Serialize};
 
 use super::message;
@@ -14,6 +14,8 @@ use super::message;
 pub enum OnTimeout {
     /// The brake is counted, and the train keeps moving.
     Count,
+    /// Moving block: each train keeps within its authority, and a timeout really stops it.
+    Brake,
 }
 
 /// Train control: the `[cbtc]` table of a scenario. The defaults are Table 1 of Dandoush et al.,
@@ -58,6 +60,10 @@ pub struct Protocol {
     pub ip: IpVersion,
     /// What a train does when a LOC times out.
     pub on_timeout: OnTimeout,
+    /// Under moving block, how long a train stands after an emergency brake.
+    pub restart_time: Time,
+    /// Under moving block, how far behind the train ahead an authority ends.
+    pub safety_margin: Metres,
 }
 
 impl Default for Protocol {
@@ -82,6 +88,8 @@ impl Default for Protocol {
             message_size: Bytes(100),
             ip: IpVersion::V4,
             on_timeout: OnTimeout::Count,
+            restart_time: ms(30_000),
+            safety_margin: Metres(20.0),
         }
     }
 }
@@ -109,6 +117,8 @@ impl Protocol {
         ] {
             delay.check(key, Time::ZERO..=longest)?;
         }
+        Invalid::outside("restart_time", self.restart_time, Time::ZERO..=Time::LIMIT)?;
+        Invalid::outside("safety_margin", self.safety_margin, Metres(1.0)..=Metres(10_000.0))?;
         Invalid::outside("loc_every", self.loc_every, 1..=10_000)?;
         Invalid::outside("defer_probability", self.defer_probability, 0.0..=1.0)?;
         Invalid::outside("message_loss", self.message_loss, 0.0..=1.0)?;

@@ -45,6 +45,8 @@ pub struct Exchange {
     pub answer: Option<Answer>,
     /// Its timer.
     pub timer: TimerState,
+    /// How far along its circuit the train was or, once there is an answer, may run.
+    pub(super) reach: Metres,
 }
 
 /// Record: an emergency brake, which is the first of a run of timeouts.

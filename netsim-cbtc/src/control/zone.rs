@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use netsim_core::units::{Metres, Spread, Time, seconds};
+use netsim_core::units::{Spread, Time, seconds};
 use netsim_core::{Application, Context, Packet, StreamId, Timer};
 
 use super::Protocol;
 use super::message::Message;
 use super::outbox::{FIRST_FREE_TIMER, Outbox, Route};
-use crate::line::Track;
+use crate::driving::{Block, Progress};
 
 const TICK: u8 = FIRST_FREE_TIMER;
 
@@ -36,17 +36,17 @@ impl Arrivals {
 
 #[derive(Debug, Clone)]
 struct Known {
-    length: Metres,
     route: Route,
     arrivals: Arrivals,
-    /// The newest LOC that has been through a tick.
-    latest: Option<Message>,
+    /// The newest LOC that has been through a tick, and what it said.
+    newest: Option<u32>,
+    progress: Progress,
 }
 
 #[derive(Debug, Clone)]
 pub(super) struct ZoneController {
     protocol: Arc<Protocol>,
-    track: Track,
+    block: Arc<Block>,
     clock: StreamId,
     /// Its ticks are at `phase + n · period`. Only those that have a LOC to process are simulated.
     phase: Time,
@@ -58,13 +58,13 @@ pub(super) struct ZoneController {
 }
 
 impl ZoneController {
-    pub fn new(protocol: Arc<Protocol>, track: Track, clock: StreamId) -> Self {
+    pub fn new(protocol: Arc<Protocol>, block: Arc<Block>, clock: StreamId) -> Self {
         let period =
             seconds(protocol.zc_period.as_seconds() * (1.0 + protocol.clock_drift.0 * 1e-6));
         let (trains, inbox) = (Vec::new(), Vec::new());
         Self {
             protocol,
-            track,
+            block,
             clock,
             phase: Time::ZERO,
             period,
@@ -74,8 +74,8 @@ impl ZoneController {
         }
     }
 
-    pub fn add_train(&mut self, length: Metres, route: Route) {
-        self.trains.push(Known { length, route, arrivals: Arrivals::default(), latest: None });
+    pub fn add_train(&mut self, progress: Progress, route: Route) {
+        self.trains.push(Known { route, arrivals: Arrivals::default(), newest: None, progress });
     }
 
     fn known(&mut self, message: &Message) -> &mut Known {
@@ -86,34 +86,21 @@ impl ZoneController {
     fn tick(&mut self, cx: &mut Context<'_>) {
         let (now, mut inbox) = (cx.now(), std::mem::take(&mut self.inbox));
         for (_, loc) in inbox.iter().filter(|(tick, _)| *tick <= now) {
-            let latest = &mut self.known(loc).latest;
-            *latest = latest.filter(|latest| latest.sequence > loc.sequence).or(Some(*loc));
+            let known = self.known(loc);
+            if known.newest < Some(loc.sequence) {
+                (known.newest, known.progress) = (Some(loc.sequence), loc.progress);
+            }
         }
         for (_, loc) in inbox.extract_if(.., |(tick, _)| *tick <= now) {
-            let eoa = Message { authority: Some(self.authority(&loc)), ..loc };
+            let reports = self.trains.iter().map(|train| train.progress);
+            let authority = self.block.authority(usize::from(loc.train) - 1, loc.progress, reports);
+            let eoa = Message { authority: Some(authority), ..loc };
             let ready =
                 now + self.protocol.zc_processing_time() + self.protocol.offset_of(loc.train);
             let route = self.known(&loc).route;
             self.outbox.post(eoa, route, ready, cx);
         }
         self.inbox = inbox;
-    }
-
-    /// The reported tail of the nearest train ahead that runs the same way, or the end of the
-    /// line. On an endless track, a lone train follows its own tail.
-    fn authority(&self, loc: &Message) -> Metres {
-        let (track, head, way) = (&self.track, loc.progress.head, loc.progress.direction);
-        let free = self.trains.iter().filter_map(|train| {
-            let other = train.latest.filter(|other| other.progress.direction == way)?;
-            if other.train == loc.train {
-                return track.endless.then(|| track.length - train.length);
-            }
-            let ahead = track.wrap(way.distance(head, other.progress.head));
-            (ahead.0 >= 0.0).then(|| ahead - train.length)
-        });
-        let end = if track.endless { track.length } else { way.distance(head, track.end(way)) };
-        let free = free.fold(end.0, |least, free| least.min(free.0)).max(0.0);
-        track.wrap(way.advance(head, Metres(free)))
     }
 }
 

@@ -1,22 +1,27 @@
 //! A line: its track, its trackside sites and its trains.
 
+mod alignment;
 mod track;
 mod trackside;
 mod train;
 mod wiring;
 
-use netsim_core::units::{Metres, Spread};
+use std::sync::Arc;
+
+use netsim_core::units::{Db, Metres, Spread};
 use netsim_core::wired::Wire;
 use netsim_core::{Invalid, Seed};
 use netsim_wifi::Wifi;
 
-pub use track::Direction;
-pub(crate) use track::Track;
-pub use trackside::Trackside;
+pub use alignment::Alignment;
+pub use track::{Direction, SpeedLimit, Station};
+pub(crate) use track::{Track, modulo};
+pub(crate) use trackside::check_mounting;
+pub use trackside::{Site, Trackside};
+pub(crate) use train::Individual;
 pub use train::{AtEnd, Train};
-pub(crate) use train::{Motion, Progress};
 
-use crate::control::Protocol;
+use crate::control::{OnTimeout, Protocol};
 use crate::{Assembly, Simulation};
 
 /// One of the two independent networks.
@@ -45,8 +50,20 @@ impl Colour {
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Line {
-    /// The length of the track; by default what the sites need.
+    /// The length of a straight track; by default what the sites need.
     pub length: Option<Metres>,
+    /// The plan of a curved track, in place of `length`.
+    pub alignment: Option<Arc<Alignment>>,
+    /// One track, or one for each direction. By default one, unless moving block needs two.
+    pub tracks: Option<u8>,
+    /// From the centre of one track to that of the other; by default 4 m.
+    pub track_gap: Option<Metres>,
+    /// The stations.
+    pub stations: Vec<Station>,
+    /// The speed limits.
+    pub speed_limits: Vec<SpeedLimit>,
+    /// What a signal loses as it passes the whole length of a train, the radio's own included.
+    pub train_loss: Db,
     /// The sites.
     pub trackside: Trackside,
     /// The trains.
@@ -63,6 +80,34 @@ impl Line {
     /// A straight track with sites all along it.
     pub fn straight(length: Metres) -> Self {
         Self { length: Some(length), ..Self::default() }
+    }
+
+    /// A curved track with sites all along it.
+    pub fn along(alignment: Alignment) -> Self {
+        Self { alignment: Some(Arc::new(alignment)), ..Self::default() }
+    }
+
+    /// From the centre of the line to that of each track.
+    pub fn half_gap(&self) -> Metres {
+        let two = self.tracks.map_or(self.needs_two_tracks(), |tracks| tracks == 2);
+        Metres(if two { self.track_gap.map_or(2.0, |gap| gap.0 / 2.0) } else { 0.0 })
+    }
+
+    /// Under moving block, trains that run both ways cannot pass through each other.
+    fn needs_two_tracks(&self) -> bool {
+        let runs = |direction| {
+            self.running()
+                .any(|train| train.direction == direction || train.at_end == AtEnd::Reverse)
+        };
+        let count: u64 = self.running().map(|train| u64::from(train.count)).sum();
+        self.protocol.on_timeout == OnTimeout::Brake
+            && count > 1
+            && runs(Direction::Up)
+            && runs(Direction::Down)
+    }
+
+    fn running(&self) -> impl Iterator<Item = &Train> {
+        self.trains.iter().filter(|train| train.count > 0)
     }
 
     /// The same line with this distance between its sites.
@@ -99,12 +144,14 @@ impl Line {
 pub struct Layout {
     /// The length of the track.
     pub length: Metres,
-    /// Whether its end joins its start, because a train wraps round.
+    /// Whether its end joins its start, because it is a loop or a train wraps round.
     pub endless: bool,
     /// The position of each site.
     pub sites: Vec<Metres>,
     /// The channel of each site's blue and red access point.
     pub channels: Vec<[u8; 2]>,
+    /// The stations, in order.
+    pub stations: Vec<Station>,
     /// The number of trains.
     pub trains: usize,
 }

@@ -1,10 +1,12 @@
 //! The track: turns a position along the line into a place in space.
 
-use nalgebra::{Quaternion, UnitQuaternion};
-use netsim_core::Position;
-use netsim_core::mobility::{Pose, Space};
-use netsim_core::units::Metres;
+use std::sync::Arc;
+
+use netsim_core::mobility::{Place, Pose, Space};
+use netsim_core::units::{Metres, Speed};
 use serde::{Deserialize, Serialize};
+
+use super::Alignment;
 
 /// A way along the track.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
@@ -33,17 +35,76 @@ impl Direction {
     }
 }
 
-/// A straight track along the x axis.
-#[derive(Debug, Clone, Copy)]
+/// A station.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Station {
+    /// Its name.
+    #[serde(default)]
+    pub name: String,
+    /// Where the middle of a train stops.
+    pub position: Metres,
+}
+
+impl Station {
+    /// The station of that name and position.
+    pub fn new(name: impl Into<String>, position: Metres) -> Self {
+        Self { name: name.into(), position }
+    }
+}
+
+/// A speed that no train exceeds while any part of it is on a stretch.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SpeedLimit {
+    /// The lower end of the stretch.
+    pub from: Metres,
+    /// Its higher end.
+    pub to: Metres,
+    /// The limit, in both directions.
+    pub speed: Speed,
+}
+
+impl SpeedLimit {
+    /// That limit between two positions.
+    pub fn new(from: Metres, to: Metres, speed: Speed) -> Self {
+        Self { from, to, speed }
+    }
+}
+
+/// A line that has been laid out.
+#[derive(Debug, Clone)]
 pub(crate) struct Track {
     pub length: Metres,
     /// Its end joins its start, and so does the space around it.
     pub endless: bool,
+    /// From the centre of the line to that of each of two tracks; 0 for one track.
+    pub half_gap: Metres,
+    /// Without one, it runs along the x axis.
+    pub alignment: Option<Arc<Alignment>>,
 }
 
 impl Track {
     pub fn space(&self) -> Space {
-        if self.endless { Space::Periodic(self.length) } else { Space::Open }
+        match &self.alignment {
+            _ if !self.endless => Space::Open,
+            None => Space::Periodic(self.length),
+            Some(alignment) => Space::Joined { lap: self.length, seam: alignment.seam() },
+        }
+    }
+
+    /// How far left of the centre line a train runs. Trains keep to the right.
+    #[inline]
+    pub fn lane(&self, direction: Direction) -> Metres {
+        direction.reversed().advance(Metres(0.0), self.half_gap)
+    }
+
+    /// How far a train that runs in `direction` has come at `position`, or the other way round.
+    #[inline]
+    pub fn run(&self, direction: Direction, position: Metres) -> Metres {
+        if direction == Direction::Up { position } else { self.length - position }
     }
 
     /// The same place, named by a position between 0 and the length if the track is endless.
@@ -52,29 +113,20 @@ impl Track {
         if self.endless { modulo(position, self.length) } else { position }
     }
 
-    /// The position at which the track ends for a train that runs in `direction`.
-    pub fn end(&self, direction: Direction) -> Metres {
-        if direction == Direction::Up { self.length } else { Metres(0.0) }
-    }
-
     /// The pose at `position`, `left` of the centre line when looking up the track.
     #[inline]
     pub fn pose(&self, position: Metres, [left, height]: [Metres; 2], facing: Direction) -> Pose {
-        let position = self.wrap(position);
-        let pose = Pose::from(Position::new(position.0, left.0, height.0)).along(position);
-        match facing {
-            Direction::Up => pose,
-            // Half a turn about the z axis.
-            Direction::Down => {
-                pose.facing(UnitQuaternion::new_unchecked(Quaternion::new(0.0, 0.0, 0.0, 1.0)))
-            }
+        let place = Place::new(self.wrap(position), left, facing == Direction::Down);
+        match &self.alignment {
+            None => place.on_straight_line(height),
+            Some(alignment) => alignment.pose(place, height),
         }
     }
 }
 
 /// `rem_euclid`, without its call into the C library.
 #[inline]
-pub(super) fn modulo(length: Metres, period: Metres) -> Metres {
+pub(crate) fn modulo(length: Metres, period: Metres) -> Metres {
     let rest = length.0 - (length.0 / period.0) as i64 as f64 * period.0;
     Metres(if rest < 0.0 { rest + period.0 } else { rest })
 }

@@ -5,8 +5,6 @@ use netsim_core::units::{Metres, Spread};
 use netsim_core::{Invalid, Seed};
 use netsim_wifi::Fitting;
 
-use super::Track;
-
 const DEFAULT_SITES: u32 = 5;
 const DEFAULT_SPACING: Metres = Metres(250.0);
 const MOST_SITES: u32 = 10_000;
@@ -36,6 +34,42 @@ pub struct Trackside {
     /// The channels that the blue and the red access points take in turn; by default the
     /// standard's usual ones, the same for both.
     pub channels: Option<[Vec<u8>; 2]>,
+    /// The sites one by one, in order along the line, in place of `sites` and `spacing`.
+    pub list: Vec<Site>,
+}
+
+/// One site. What it leaves open comes from [`Trackside`].
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Site {
+    /// Its position along the line.
+    pub position: Metres,
+    /// How far left of the line's centre it stands.
+    pub offset: Option<Metres>,
+    /// The height of its antennas.
+    pub height: Option<Metres>,
+    /// The channels of its blue and red access point.
+    pub channels: [Option<u8>; 2],
+    /// Its antenna and power.
+    pub fitting: Option<Fitting>,
+}
+
+impl Site {
+    /// A site like the others, at `position`.
+    pub fn at(position: Metres) -> Self {
+        Self { position, offset: None, height: None, channels: [None; 2], fitting: None }
+    }
+
+    /// Checks that every setting can be used.
+    pub fn check(&self) -> Result<(), Invalid> {
+        Invalid::outside("position", self.position, Metres(0.0)..=LONGEST_TRACK)?;
+        check_mounting(self.offset.unwrap_or_default(), self.height.unwrap_or_default())
+    }
+}
+
+pub(crate) fn check_mounting(offset: Metres, height: Metres) -> Result<(), Invalid> {
+    Invalid::outside("offset", offset, Metres(-10_000.0)..=Metres(10_000.0))?;
+    Invalid::outside("height", height, Metres(0.0)..=Metres(1000.0))
 }
 
 impl Default for Trackside {
@@ -49,6 +83,7 @@ impl Default for Trackside {
             pair_gap: Metres(0.0),
             fitting: Fitting::new(Antenna::trackside()),
             channels: None,
+            list: Vec::new(),
         }
     }
 }
@@ -60,19 +95,65 @@ impl Trackside {
             spacing.check("spacing", Metres(1.0)..=Metres(100_000.0))?;
         }
         Invalid::outside("first_site", self.first_site, Metres(0.0)..=LONGEST_TRACK)?;
-        Invalid::outside("offset", self.offset, Metres(-10_000.0)..=Metres(10_000.0))?;
-        Invalid::outside("height", self.height, Metres(0.0)..=Metres(1000.0))?;
+        check_mounting(self.offset, self.height)?;
         Invalid::outside("pair_gap", self.pair_gap, Metres(-1000.0)..=Metres(1000.0))
     }
 
-    /// The position of each site, and the track: the one given, or the one that they need.
+    /// The sites, and the length of the track: the one given, or the one that they need.
     pub(super) fn place(
         &self,
         length: Option<Metres>,
         endless: bool,
         seed: Seed,
-    ) -> Result<(Vec<Metres>, Track), Invalid> {
+    ) -> Result<(Vec<Site>, Metres), Invalid> {
         self.check()?;
+        let (Some(first), Some(last)) = (self.list.first(), self.list.last()) else {
+            let (positions, length) = self.space_out(length, endless, seed)?;
+            return Ok((positions.into_iter().map(Site::at).collect(), length));
+        };
+        self.list.iter().try_for_each(Site::check)?;
+        let count = self.list.len();
+        Invalid::unless(
+            count <= MOST_SITES as usize,
+            "file",
+            format_args!("has more than {MOST_SITES} sites"),
+        )?;
+        let in_order = self.list.is_sorted_by_key(|site| site.position);
+        Invalid::unless(in_order, "file", "the sites must be in order along the line")?;
+        let (first, last) = (first.position, last.position);
+        let span = if first < last {
+            Metres((last - first).0 / (count - 1) as f64)
+        } else {
+            DEFAULT_SPACING
+        };
+        // An endless track gets one more span, to lead back to the first site.
+        let needed = if endless {
+            Metres((last - first + span).0.max(last.0))
+        } else if first < last {
+            last
+        } else {
+            last + span
+        };
+        let length = length.unwrap_or(needed);
+        let reason = format_args!(
+            "the site at {last} lies beyond the end of the track, at {:.1} m",
+            length.0
+        );
+        Invalid::unless(last <= length + HAIR, "file", reason)?;
+        Invalid::unless(
+            length <= LONGEST_TRACK,
+            "file",
+            format_args!("the line would be longer than {LONGEST_TRACK}"),
+        )?;
+        Ok((self.list.clone(), length))
+    }
+
+    fn space_out(
+        &self,
+        length: Option<Metres>,
+        endless: bool,
+        seed: Seed,
+    ) -> Result<(Vec<Metres>, Metres), Invalid> {
         let room = length.map(|length| length - self.first_site);
         Invalid::unless(
             room.is_none_or(|room| room.0 >= 0.0),
@@ -107,7 +188,7 @@ impl Trackside {
                 "sites",
                 format_args!("the line would be longer than {LONGEST_TRACK}"),
             )?;
-            return Ok((sites, Track { length, endless }));
+            return Ok((sites, length));
         };
         // On an endless track, a site one whole lap on would be the first one again.
         let limit = if endless { self.first_site + length - HAIR } else { length + HAIR };
@@ -123,7 +204,7 @@ impl Trackside {
             None if sites.len() == wanted => {
                 Err(Invalid::new("spacing", format!("gives more than {MOST_SITES} sites")))
             }
-            _ => Ok((sites, Track { length, endless })),
+            _ => Ok((sites, length)),
         }
     }
 }

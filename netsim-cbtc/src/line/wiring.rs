@@ -1,59 +1,136 @@
 //! Turns the description of a line into nodes, radios, cables and routes.
 
 use netsim_core::ip::{Destination, Route};
-use netsim_core::units::Metres;
-use netsim_core::{DeviceId, Invalid, NodeId, WorldBuilder, wired};
+use netsim_core::units::{Db, Metres, Speed, Time};
+use netsim_core::{AppId, DeviceId, Invalid, NodeId, WorldBuilder, wired};
 use netsim_wifi::AirBuilder;
 
 use super::trackside::LONGEST_TRACK;
-use super::{AtEnd, Colour, Direction, Layout, Line, Track, Train};
-use crate::control::{self, Client};
+use super::train::FASTEST;
+use super::{AtEnd, Colour, Direction, Layout, Line, Site, Track, Train};
+use crate::control::{self, Client, OnTimeout};
+use crate::driving::{Depot, Seat};
 
 const MOST_TRAINS: u32 = 2000;
+const MOST_STATIONS: usize = 2000;
 
 /// What a train needs to know of the ground.
 struct Ground<'a> {
-    track: Track,
     channels: &'a [Vec<u8>; 2],
     /// The zone controller's address on each network.
     servers: [DeviceId; 2],
 }
 
 impl Line {
+    fn check(&self) -> Result<(), Invalid> {
+        self.protocol.check().map_err(|error| error.within("cbtc"))?;
+        self.ground.check().map_err(|error| error.within("ground"))?;
+        self.onboard.check().map_err(|error| error.within("onboard"))?;
+        let both = self.length.is_some() && self.alignment.is_some();
+        Invalid::unless(!both, "track.length", "a curved track has its own")?;
+        if let Some(length) = self.given_length() {
+            Invalid::outside("track.length", length, Metres(1.0)..=LONGEST_TRACK)?;
+        }
+        Invalid::outside("track.tracks", self.tracks.unwrap_or(1), 1..=2)?;
+        Invalid::outside(
+            "track.gap",
+            self.track_gap.unwrap_or(Metres(1.0)),
+            Metres(1.0)..=Metres(100.0),
+        )?;
+        Invalid::outside("propagation.train_loss", self.train_loss, Db(0.0)..=Db(200.0))?;
+        let reason = "under moving block, trains that run both ways need two tracks";
+        Invalid::unless(
+            self.tracks != Some(1) || !self.needs_two_tracks(),
+            "track.tracks",
+            reason,
+        )?;
+        let any = |at_end| self.running().any(|train| train.at_end == at_end);
+        Invalid::unless(
+            !(self.protocol.on_timeout == OnTimeout::Brake
+                && any(AtEnd::Wrap)
+                && any(AtEnd::Reverse)),
+            "cbtc.on_timeout",
+            "moving block cannot merge trains that wrap with trains that reverse: give all the same at_end",
+        )
+    }
+
+    fn given_length(&self) -> Option<Metres> {
+        self.length.or(self.alignment.as_ref().map(|alignment| alignment.length()))
+    }
+
+    /// Checks what stands along a track of that length.
+    fn check_wayside(&self, length: Metres) -> Result<(), Invalid> {
+        let most = self.stations.len().max(self.speed_limits.len());
+        let reason = format_args!("may have {MOST_STATIONS} stations and as many speed limits");
+        Invalid::unless(most <= MOST_STATIONS, "track", reason)?;
+        for (index, station) in self.stations.iter().enumerate() {
+            Invalid::outside(
+                &format!("track.stations.{index}"),
+                station.position,
+                Metres(0.0)..=length,
+            )?;
+        }
+        for (index, limit) in self.speed_limits.iter().enumerate() {
+            let key = |name| format!("track.speed_limits.{index}.{name}");
+            Invalid::outside(&key("from"), limit.from, Metres(0.0)..=length)?;
+            Invalid::unless(limit.from < limit.to, &key("to"), "must lie beyond from")?;
+            Invalid::outside(&key("speed"), limit.speed, Speed(0.1)..=FASTEST)?;
+        }
+        Ok(())
+    }
+
+    /// The channels that the modems scan, and those of each site.
+    fn channel_plan(
+        &self,
+        sites: &[Site],
+        air: &AirBuilder,
+    ) -> Result<([Vec<u8>; 2], Vec<[u8; 2]>), Invalid> {
+        let usual = air.radio().standard.default_channels();
+        let mut lists =
+            self.trackside.channels.clone().unwrap_or_else(|| [usual.to_vec(), usual.to_vec()]);
+        for list in lists.iter().chain([&lists.concat()]) {
+            air.check_channels("trackside.channels", list)?;
+        }
+        let in_turn = |place: usize, side: usize| lists[side][place % lists[side].len()];
+        let plan: Vec<_> = (sites.iter().enumerate())
+            .map(|(place, site)| {
+                [0, 1].map(|side| site.channels[side].unwrap_or(in_turn(place, side)))
+            })
+            .collect();
+        for channels in &plan {
+            for (list, channel) in lists.iter_mut().zip(channels) {
+                list.extend((!list.contains(channel)).then_some(channel));
+            }
+        }
+        Ok((lists, plan))
+    }
+
+    /// Adds the line. The application that it names drives the trains.
     pub(crate) fn lay_out(
         &self,
         net: &mut WorldBuilder,
         air: &mut AirBuilder,
-    ) -> Result<Layout, Invalid> {
+    ) -> Result<(Layout, AppId), Invalid> {
         let in_trackside = |error: Invalid| error.within("trackside");
-        self.protocol.check().map_err(|error| error.within("cbtc"))?;
-        self.ground.check().map_err(|error| error.within("ground"))?;
-        self.onboard.check().map_err(|error| error.within("onboard"))?;
-        if let Some(length) = self.length {
-            Invalid::outside("track.length", length, Metres(1.0)..=LONGEST_TRACK)?;
-        }
-        let endless = self.trains.iter().any(|train| train.at_end == AtEnd::Wrap);
-        let (sites, track) =
-            self.trackside.place(self.length, endless, net.seed()).map_err(in_trackside)?;
+        self.check()?;
+        let endless = self.trains.iter().any(|train| train.at_end == AtEnd::Wrap)
+            || self.alignment.as_ref().is_some_and(|alignment| alignment.is_closed());
+        let (sites, length) =
+            self.trackside.place(self.given_length(), endless, net.seed()).map_err(in_trackside)?;
+        self.check_wayside(length)?;
+        let track =
+            Track { length, endless, half_gap: self.half_gap(), alignment: self.alignment.clone() };
         net.set_space(track.space());
-
-        let usual = air.radio().standard.default_channels();
-        let channels =
-            self.trackside.channels.clone().unwrap_or_else(|| [usual.to_vec(), usual.to_vec()]);
-        let both = channels.concat();
-        for list in channels.iter().chain([&both]) {
-            air.check_channels("trackside.channels", list)?;
-        }
-        let plan: Vec<_> = (0..sites.len())
-            .map(|site| channels.each_ref().map(|list| list[site % list.len()]))
-            .collect();
+        let (channels, plan) = self.channel_plan(&sites, air)?;
 
         let zc = net.add_node("zc", track.pose(Metres(0.0), [Metres(0.0); 2], Direction::Up))?;
         let servers =
             self.add_ground(net, air, zc, (&track, &sites, &plan)).map_err(in_trackside)?;
 
-        let ground = Ground { track, channels: &channels, servers };
-        let mut clients = Vec::new();
+        let mut stations = self.stations.clone();
+        stations.sort_by(|a, b| a.position.0.total_cmp(&b.position.0));
+        let ground = Ground { channels: &channels, servers };
+        let (mut depot, mut clients) = (Depot::new(self, track.clone(), &stations), Vec::new());
         for (group, train) in self.trains.iter().enumerate() {
             let in_group = |error: Invalid| error.within(format_args!("train.{group}"));
             train.check(&track).map_err(in_group)?;
@@ -61,14 +138,21 @@ impl Line {
                 .map_err(in_group)?;
             for place in 0..train.count {
                 let name = format!("train{}", clients.len() + 1);
+                let individual = train.draw(place, &track, &mut net.seed().stream(&name, "motion"));
+                depot.add_train(train, individual, group, net.add_stream(&name, "driving"));
                 clients.push(
-                    self.add_train(net, air, name, (train, place), &ground).map_err(in_group)?,
+                    self.add_train(net, air, name, (train, &mut depot), &ground)
+                        .map_err(in_group)?,
                 );
             }
         }
         let trains = clients.len();
-        control::install(net, &self.protocol, track, servers, clients)?;
-        Ok(Layout { length: track.length, endless, sites, channels: plan, trains })
+        let fleet = depot.finish()?;
+        let (block, starts) = (fleet.block().clone(), fleet.progress(Time::ZERO).collect());
+        let fleet = net.add_application(fleet);
+        control::install(net, &self.protocol, (fleet, block, starts), servers, clients)?;
+        let sites = sites.iter().map(|site| site.position).collect();
+        Ok((Layout { length, endless, sites, channels: plan, stations, trains }, fleet))
     }
 
     /// Adds the access points, and a switched network of each colour between them and `zc`.
@@ -77,23 +161,24 @@ impl Line {
         net: &mut WorldBuilder,
         air: &mut AirBuilder,
         zc: NodeId,
-        (track, sites, plan): (&Track, &[Metres], &[[u8; 2]]),
+        (track, sites, plan): (&Track, &[Site], &[[u8; 2]]),
     ) -> Result<[DeviceId; 2], Invalid> {
         let trackside = &self.trackside;
         let mut members = [vec![zc], vec![zc]];
-        for (number, (&position, channels)) in (1..).zip(sites.iter().zip(plan)) {
+        for (number, (site, channels)) in (1..).zip(sites.iter().zip(plan)) {
+            let mounting =
+                [site.offset.unwrap_or(trackside.offset), site.height.unwrap_or(trackside.height)];
             for (colour, position) in
-                Colour::BOTH.into_iter().zip([position, position + trackside.pair_gap])
+                Colour::BOTH.into_iter().zip([site.position, site.position + trackside.pair_gap])
             {
-                let pose =
-                    track.pose(position, [trackside.offset, trackside.height], Direction::Up);
+                let pose = track.pose(position, mounting, Direction::Up);
                 let node = net.add_node(&format!("site{number}.{}", colour.name()), pose)?;
                 air.add_access_point(
                     net,
                     node,
                     colour.name(),
                     channels[colour as usize],
-                    trackside.fitting.clone(),
+                    site.fitting.as_ref().unwrap_or(&trackside.fitting).clone(),
                 )?;
                 members[colour as usize].push(node);
             }
@@ -102,21 +187,23 @@ impl Line {
         Ok([blue?[0], red?[0]])
     }
 
-    /// Adds two modems, and a carborne controller that has an address behind each of them.
+    /// Gives the newest train two modems, and a carborne controller that has an address behind each of them.
     fn add_train(
         &self,
         net: &mut WorldBuilder,
         air: &mut AirBuilder,
         name: String,
-        (train, place): (&Train, u32),
+        (train, depot): (&Train, &mut Depot<'_>),
         ground: &Ground<'_>,
     ) -> Result<Client, Invalid> {
-        let motion = train.motion(place, ground.track, &mut net.seed().stream(&name, "motion"));
         let mut add = |part: &str, end| {
-            net.add_moving_node(&format!("{name}.{part}"), motion.mount(end, train.antenna_height))
+            depot.add_node(net, &format!("{name}.{part}"), Seat::at_end(end, train.antenna_height))
         };
         let modems = [add("blue", Colour::Blue)?, add("red", Colour::Red)?];
         let controller = add("cc", Colour::Blue)?;
+        if self.train_loss.0 > 0.0 {
+            air.add_obstacle(modems, self.train_loss)?;
+        }
         let lan =
             wired::ethernet(net, &[controller, controller, modems[0], modems[1]], &self.onboard)?;
         for colour in Colour::BOTH {
@@ -136,6 +223,6 @@ impl Line {
                 Route { device: lan[side], gateway: Some(lan[2 + side]) },
             );
         }
-        Ok(Client { name, motion, addresses: [lan[0], lan[1]] })
+        Ok(Client { name, node: controller, addresses: [lan[0], lan[1]] })
     }
 }

@@ -15,6 +15,7 @@ quantity!(
         Unit::new(&["m", "metre", "metres", "meter", "meters"], 1.0, 1.0),
         Unit::new(&["km"], 1e3, 1.0),
         Unit::new(&["cm"], 1.0, 1e2),
+        Unit::new(&["mm"], 1.0, 1e3),
     ]
 );
 
@@ -26,6 +27,16 @@ quantity!(
         Unit::new(&["m/s"], 1.0, 1.0),
         Unit::new(&["km/h", "kph", "kmh", "kmph"], 1000.0, 3600.0),
         Unit::new(&["mph"], 1609.344, 3600.0),
+    ]
+);
+
+quantity!(
+    /// An acceleration, in metres per second squared.
+    Acceleration,
+    "an acceleration such as \"1 m/s2\"",
+    [
+        Unit::new(&["m/s2", "m/s\u{b2}", "m/s^2", "m/s/s"], 1.0, 1.0),
+        Unit::new(&["km/h/s"], 1000.0, 3600.0),
     ]
 );
 

@@ -15,7 +15,9 @@ mod text;
 mod time;
 
 pub use choice::{OrOff, Spread};
-pub use measures::{Angle, BitRate, Bytes, Hertz, Metres, Ppm, Speed, km, kmh, mbps, metres};
+pub use measures::{
+    Acceleration, Angle, BitRate, Bytes, Hertz, Metres, Ppm, Speed, km, kmh, mbps, metres,
+};
 pub use power::{Db, Dbm, Gain, Milliwatts};
 pub use text::{Quantity, UnitError};
 pub use time::{Time, hours, micros, millis, seconds};

@@ -1,12 +1,13 @@
 //! Puts a world together.
 
+use std::any::Any;
 use std::collections::VecDeque;
 use std::net::Ipv4Addr;
 use std::sync::Arc;
 
 use super::kernel::{Kernel, Target};
 use super::topology::{Node, Placement, Socket};
-use super::{Application, Channel, Device, Reach, Topology, World};
+use super::{Application, Channel, Device, Reach, Scene, Topology, World};
 use crate::capture::Framing;
 use crate::flow::Ledger;
 use crate::ip::{Addresses, Destination, Route, planning};
@@ -81,7 +82,7 @@ impl WorldBuilder {
     pub fn add_moving_node(
         &mut self,
         name: &str,
-        mobility: impl Mobility + 'static,
+        mobility: impl Mobility,
     ) -> Result<NodeId, Invalid> {
         let placement =
             Placement::Moving { mover: self.movers.len(), top_speed: mobility.top_speed() };
@@ -99,12 +100,10 @@ impl WorldBuilder {
         Ok(id)
     }
 
-    /// Where a node is at time zero.
-    pub fn pose(&self, node: NodeId) -> Pose {
-        match self.topology.placements[node.index()] {
-            Placement::Fixed(pose) => pose,
-            Placement::Moving { mover, .. } => self.movers[mover].pose(Time::ZERO),
-        }
+    /// Where all nodes are at time zero.
+    pub fn scene(&self) -> Scene<'_> {
+        let Self { topology, movers, streams, .. } = self;
+        Scene { topology, movers, streams, now: Time::ZERO }
     }
 
     /// Adds the stream that `entity` draws from for `purpose` during the run.
@@ -195,6 +194,11 @@ impl WorldBuilder {
     pub fn add_application(&mut self, application: impl Application) -> AppId {
         self.applications.push(Box::new(application));
         AppId::new(self.applications.len() - 1)
+    }
+
+    /// The application `id`, if it is a `T`.
+    pub fn application_mut<T: Application>(&mut self, id: AppId) -> Option<&mut T> {
+        (self.applications.get_mut(id.index())?.as_mut() as &mut dyn Any).downcast_mut()
     }
 
     /// Hands the packets of `flow` to `application` when they arrive. They are counted either way.

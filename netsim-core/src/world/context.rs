@@ -3,11 +3,11 @@
 use std::any::Any;
 
 use super::kernel::{Kernel, Target};
-use super::{Observer, Taps, Topology};
+use super::{Observer, Scene, Taps, Topology};
 use crate::ip::{Destination, Route};
-use crate::mobility::Pose;
+use crate::mobility::{Mobility, Pose};
 use crate::units::Time;
-use crate::{DeviceId, DropCause, FlowId, NodeId, Packet, Payload, Stream, StreamId, Timer};
+use crate::{AppId, DeviceId, DropCause, FlowId, NodeId, Packet, Payload, Stream, StreamId, Timer};
 
 /// One more than the first hop shows, since every node that sends a packet on counts it down.
 const HOP_LIMIT: u8 = 65;
@@ -41,7 +41,25 @@ impl Context<'_> {
     /// Where a node is now.
     #[inline]
     pub fn pose(&self, node: NodeId) -> Pose {
-        self.kernel.pose(node, self.now())
+        self.scene().pose(node)
+    }
+
+    /// Where all nodes are now.
+    #[inline]
+    pub fn scene(&self) -> Scene<'_> {
+        self.kernel.scene()
+    }
+
+    /// The mobility of a node, if it is a `T`, to change its course from now on. It must keep to
+    /// its top speed.
+    pub fn mobility_mut<T: Mobility>(&mut self, node: NodeId) -> Option<&mut T> {
+        let mover = self.topology().mover(node)?;
+        (self.kernel.movers[mover].as_mut() as &mut dyn Any).downcast_mut()
+    }
+
+    /// Hands `timer` to another application, as soon as the present event is over.
+    pub fn notify(&mut self, application: AppId, timer: Timer) {
+        self.kernel.scheduler.schedule(self.now(), Target::Application(application), timer);
     }
 
     /// Hands `timer` back to the caller at `at`, or at once if that has passed.

@@ -3,12 +3,11 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::topology::{Placement, Topology};
+use super::{Scene, Topology};
 use crate::flow::Ledger;
 use crate::ip::Routes;
-use crate::mobility::{Mobility, Pose};
+use crate::mobility::Mobility;
 use crate::scheduler::Scheduler;
-use crate::units::Time;
 use crate::{AppId, ChannelId, FlowId, NodeId, Packet, Stream};
 
 /// Whom an event is for.
@@ -38,11 +37,9 @@ pub(super) struct Kernel {
 
 impl Kernel {
     #[inline]
-    pub fn pose(&self, node: NodeId, at: Time) -> Pose {
-        match self.topology.placements[node.index()] {
-            Placement::Fixed(pose) => pose,
-            Placement::Moving { mover, .. } => self.movers[mover].pose(at),
-        }
+    pub fn scene(&self) -> Scene<'_> {
+        let (topology, movers, streams) = (&*self.topology, &self.movers[..], &self.streams[..]);
+        Scene { topology, movers, streams, now: self.scheduler.now() }
     }
 
     /// Enters a delivery in the ledger, and names the application that wants the packet.

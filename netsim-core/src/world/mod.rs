@@ -4,6 +4,7 @@ mod builder;
 mod context;
 mod extension;
 mod kernel;
+mod scene;
 mod topology;
 
 use std::any::Any;
@@ -12,6 +13,7 @@ pub use builder::WorldBuilder;
 pub use context::Context;
 pub use extension::{Application, Channel, Observer, Taps};
 use kernel::{Kernel, Target};
+pub use scene::Scene;
 pub use topology::{Device, Reach, Topology};
 
 use crate::mobility::Pose;
@@ -71,7 +73,12 @@ impl World {
 
     /// Where a node is now.
     pub fn pose(&self, node: NodeId) -> Pose {
-        self.kernel.pose(node, self.now())
+        self.scene().pose(node)
+    }
+
+    /// Where all nodes are now.
+    pub fn scene(&self) -> Scene<'_> {
+        self.kernel.scene()
     }
 
     /// What has become of each flow's packets, in order of creation.

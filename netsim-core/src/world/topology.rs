@@ -106,6 +106,14 @@ impl Topology {
         }
     }
 
+    #[inline]
+    pub(super) fn mover(&self, node: NodeId) -> Option<usize> {
+        match self.placements[node.index()] {
+            Placement::Fixed(_) => None,
+            Placement::Moving { mover, .. } => Some(mover),
+        }
+    }
+
     /// Every device, in order of creation.
     pub fn devices(&self) -> impl Iterator<Item = (DeviceId, &Device)> {
         self.devices.iter().enumerate().map(|(index, device)| (DeviceId::new(index), device))
@@ -129,7 +137,7 @@ impl Topology {
 
     /// The shape of space.
     #[inline]
-    pub fn space(&self) -> Space {
-        self.space
+    pub fn space(&self) -> &Space {
+        &self.space
     }
 }

@@ -56,7 +56,7 @@ pub(crate) fn write_captured(
             let network = bodies::elements(frame.from, setup.plan.number(sent.tuning), setup);
             bodies::write(body, &network, &given, out);
         }
-        Body::Rts | Body::Cts | Body::Ack { .. } => {}
+        Body::Rts | Body::Cts | Body::Ack { .. } | Body::Noise => {}
     }
     out.extend(crc32fast::hash(&out[begin..]).to_le_bytes());
 }
@@ -90,6 +90,7 @@ fn header(frame: &Frame, setup: &Setup, address: impl Fn(Port) -> [u8; 6], out: 
         Body::Rts => (1, 11, 0),
         Body::Cts => (1, 12, 0),
         Body::Ack { .. } => (1, 13, 0),
+        Body::Noise => return,
     };
     out.extend([subtype << 4 | kind << 2, flags | if frame.retry { RETRY } else { 0 }]);
     out.extend((frame.duration.as_micros() as u16).to_le_bytes());

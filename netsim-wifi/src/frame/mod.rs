@@ -82,6 +82,8 @@ pub(crate) enum Body {
     Ack {
         sinr: f64,
     },
+    /// Energy that is no frame. Nobody decodes it.
+    Noise,
 }
 
 impl Body {
@@ -97,6 +99,7 @@ impl Body {
             Self::Management(body) => body.size(sender, setup),
             Self::Rts => RTS_SIZE,
             Self::Cts | Self::Ack { .. } => ANSWER_SIZE,
+            Self::Noise => Bytes(0),
         }
     }
 }

@@ -42,7 +42,7 @@ impl Radio<'_, '_> {
             Body::Rts if !self.medium.contention(self.port).is_reserved(now) => {
                 self.answer(sent, Body::Cts)
             }
-            Body::Rts | Body::Cts | Body::Ack { .. } => {}
+            Body::Rts | Body::Cts | Body::Ack { .. } | Body::Noise => {}
             Body::Data(packet) => {
                 self.answer(sent, Body::Ack { sinr: reception.sinr });
                 self.accept(frame, packet, reception.serial);

@@ -1,4 +1,4 @@
-//! What makes a radio an access point or a station.
+//! What makes a radio an access point, a station or a source of noise.
 
 mod access_point;
 mod join;
@@ -11,12 +11,15 @@ pub(crate) use access_point::AccessPoint;
 pub(crate) use station::Station;
 
 use crate::mac::{Notice, Radio};
+use crate::noise::NoiseSource;
 
 #[derive(Clone)]
 pub(crate) enum Role {
     AccessPoint(AccessPoint),
     /// Boxed, because a line has many more access points, and they are small.
     Station(Box<Station>),
+    /// It never listens.
+    Noise(Box<NoiseSource>),
 }
 
 impl Role {
@@ -24,6 +27,7 @@ impl Role {
         match self {
             Self::AccessPoint(access_point) => access_point.switch_on(radio),
             Self::Station(station) => station.switch_on(radio),
+            Self::Noise(source) => source.switch_on(radio),
         }
     }
 
@@ -32,6 +36,7 @@ impl Role {
         match self {
             Self::AccessPoint(access_point) => access_point.switch_off(),
             Self::Station(station) => station.switch_off(radio),
+            Self::Noise(source) => source.switch_off(),
         }
     }
 
@@ -40,6 +45,7 @@ impl Role {
         match self {
             Self::AccessPoint(access_point) => access_point.on_notice(notice, radio),
             Self::Station(station) => station.on_notice(notice, radio),
+            Self::Noise(_) => {}
         }
     }
 
@@ -48,6 +54,7 @@ impl Role {
         match self {
             Self::AccessPoint(access_point) => access_point.on_alarm(timer, radio),
             Self::Station(station) => station.on_alarm(timer, radio),
+            Self::Noise(source) => source.on_alarm(timer, radio),
         }
     }
 }

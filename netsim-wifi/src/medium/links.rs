@@ -1,16 +1,17 @@
 //! Which radios can hear each other, and with what gain.
 //!
-//! Links between fixed access points are computed once. Every other link is found by a survey,
-//! which is repeated before any radio can have come into range unseen.
+//! Links between fixed access points are computed once, unless fading or obstacles change them.
+//! Every other link is found by a survey, which is repeated before any radio can have come into
+//! range unseen.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use netsim_core::mobility::Pose;
 use netsim_core::units::{Metres, Milliwatts, Speed, Time};
-use netsim_core::{Context, WorldBuilder};
+use netsim_core::{Context, Scene};
 
 use super::budget::{FARTHEST, Geometry, Strength};
+use super::link::Link;
 use super::sweep::Sweep;
 use crate::alarm::Wake;
 use crate::setup::{Port, Setup, Tuning};
@@ -36,22 +37,10 @@ struct Fixed {
     arrivals: Vec<Arrival>,
     offsets: Vec<u32>,
     access_points: Sweep,
-    /// Stations, and access points that move.
+    /// All other radios.
     others: Vec<Port>,
     survey_radius: Metres,
     survey_period: Time,
-}
-
-/// The path between two radios, the same in both directions.
-#[derive(Debug, Clone, Copy)]
-struct Link {
-    ends: [Port; 2],
-    range: Metres,
-    gain: f64,
-    delay: Time,
-    /// The gain holds on this channel, up to and including this instant.
-    tuning: Tuning,
-    good_until: Time,
 }
 
 #[derive(Debug, Clone)]
@@ -75,62 +64,14 @@ fn can_meet(setup: &Setup, a: Port, b: Port) -> bool {
     a != b && setup.of(a).channels.iter().any(coupled)
 }
 
-/// The linear gain and the delay of a path.
-pub(super) fn measure(
-    setup: &Setup,
-    ends: [Port; 2],
-    tuning: Tuning,
-    cx: &Context<'_>,
-) -> (f64, Time) {
-    let mut link = Link::new(setup, ends);
-    link.renew(setup, tuning, cx);
-    (link.gain, link.delay)
-}
-
-impl Link {
-    fn new(setup: &Setup, ends: [Port; 2]) -> Self {
-        let [a, b] = ends.map(|port| Strength::of([setup.of(port)]));
-        let range = a.range_with(b, setup);
-        Self {
-            ends,
-            range,
-            gain: 0.0,
-            delay: Time::ZERO,
-            tuning: Tuning::NONE,
-            good_until: Time::ZERO,
-        }
-    }
-
-    #[inline(never)]
-    fn renew(&mut self, setup: &Setup, tuning: Tuning, cx: &Context<'_>) {
-        let [a, b] = self.ends;
-        let (here, there) = (cx.pose(setup.of(a).node), cx.pose(setup.of(b).node));
-        let geometry = Geometry::new(cx.topology().space(), [(a, &here), (b, &there)]);
-        let distance = geometry.distance;
-        let slack = if distance > self.range {
-            distance - self.range
-        } else {
-            Metres(setup.shortcuts.link_tolerance * distance.0)
-        };
-        let closing = Speed(setup.of(a).top_speed.0 + setup.of(b).top_speed.0);
-        self.good_until =
-            cx.now() + if setup.shortcuts.exhaustive { Time::ZERO } else { slack / closing };
-        (self.tuning, self.delay) = (tuning, distance / Speed::LIGHT);
-        self.gain = if distance > self.range {
-            0.0
-        } else {
-            geometry.budget(setup, setup.plan.frequency(tuning)).gain().ratio()
-        };
-    }
-}
-
 impl Links {
-    pub fn new(setup: &Setup, net: &WorldBuilder) -> Self {
-        let space = net.topology().space();
-        let pose = |port| -> Pose { net.pose(setup.of(port).node) };
-        let (access_points, others): (Vec<_>, Vec<_>) = setup
-            .ports()
-            .partition(|&port| setup.of(port).is_access_point && setup.of(port).top_speed.0 == 0.0);
+    pub fn new(setup: &Setup, scene: Scene<'_>) -> Self {
+        let space = *scene.topology().space();
+        let pose = |port| scene.pose(setup.of(port).node);
+        let steady = setup.fading.is_none() && setup.obstacles.is_empty();
+        let (access_points, others): (Vec<_>, Vec<_>) = setup.ports().partition(|&port| {
+            steady && setup.of(port).is_access_point && setup.of(port).top_speed.0 == 0.0
+        });
         let sweep =
             Sweep::new(space, access_points.iter().map(|&port| (port, pose(port).position)));
         let strongest = Strength::of(&setup.installations);
@@ -145,10 +86,12 @@ impl Links {
                 .filter(|&to| can_meet(setup, from, to))
                 .collect();
             peers.sort_unstable();
+            peers.dedup();
             for at in peers {
                 let sent = sender.channels[0];
-                let budget = Geometry::new(space, [(from, &here), (at, &pose(at))])
-                    .budget(setup, setup.plan.frequency(sent));
+                let budget = Geometry::new([from, at], setup, scene)
+                    .estimate(setup, setup.plan.frequency(sent))
+                    .budget;
                 let coupling = setup.plan.coupling(sent, setup.of(at).channels[0]);
                 let power = sender.tx_milliwatts * budget.gain().ratio() * coupling;
                 if power >= setup.levels.ignore && budget.distance <= FARTHEST {
@@ -182,7 +125,7 @@ impl Links {
     pub fn survey(&mut self, setup: &Setup, cx: &mut Context<'_>) {
         let fixed = &self.fixed;
         let places = fixed.others.iter().map(|&port| (port, cx.pose(setup.of(port).node).position));
-        let others = Sweep::new(cx.topology().space(), places);
+        let others = Sweep::new(*cx.topology().space(), places);
         let mut pairs = Vec::with_capacity(self.links.len() + 8);
         for (port, &place) in others.radios() {
             let near = fixed.access_points.within(place, fixed.survey_radius);
@@ -194,18 +137,40 @@ impl Links {
             );
         }
         pairs.sort_unstable();
+        pairs.dedup();
         if fixed.survey_period < Time::NEVER {
             cx.set_timer(cx.now() + fixed.survey_period, Wake::Survey.timer(Port(0), 0));
         }
 
-        let known = |ends| {
-            self.links.binary_search_by_key(&ends, |link| link.ends).ok().map(|i| self.links[i])
-        };
-        self.links = pairs
-            .into_iter()
-            .map(|ends| known(ends).unwrap_or_else(|| Link::new(setup, ends)))
-            .collect();
+        self.links = pairs.into_iter().map(|ends| self.copy_of(ends, setup)).collect();
         self.index_peers();
+    }
+
+    fn find(&self, ends: [Port; 2]) -> Option<usize> {
+        self.links.binary_search_by_key(&ends, |link| link.ends).ok()
+    }
+
+    /// The link between two radios as it is known, or a new one.
+    pub fn copy_of(&self, [a, b]: [Port; 2], setup: &Setup) -> Link {
+        let ends = [a.min(b), a.max(b)];
+        self.find(ends).map_or_else(|| Link::new(setup, ends), |index| self.links[index])
+    }
+
+    /// The power that reaches `at` of what `from` sends on `sent`, with its delay.
+    pub fn reach(
+        &mut self,
+        [from, at]: [Port; 2],
+        [sent, heard]: [Tuning; 2],
+        setup: &Setup,
+        scene: Scene<'_>,
+    ) -> Option<Arrival> {
+        let mut link = self.copy_of([from, at], setup);
+        let power = setup.of(from).tx_milliwatts * setup.plan.coupling(sent, heard);
+        let power = link.carry(power, sent, setup, scene);
+        if let Some(index) = self.find(link.ends) {
+            self.links[index] = link;
+        }
+        power.map(|power| Arrival { at, on_channel: sent == heard, power, delay: link.delay })
     }
 
     /// A counting sort of the links by each of their ends.
@@ -227,11 +192,11 @@ impl Links {
         }
     }
 
-    /// Shows `reach` each radio that may hear what `from` sends now; `tunings` is by port.
+    /// Shows `reach` each radio that may hear what `from` sends now on `sent`; `tunings` is by port.
     #[inline(always)]
     pub fn for_each_arrival(
         &mut self,
-        from: Port,
+        (from, sent): (Port, Tuning),
         tunings: &[Tuning],
         setup: &Setup,
         cx: &mut Context<'_>,
@@ -242,24 +207,14 @@ impl Links {
                 reach(arrival, cx);
             }
         }
-        let (sent, power) = (tunings[from.index()], setup.of(from).tx_milliwatts);
+        let power = setup.of(from).tx_milliwatts;
         for &(at, index) in &self.peers[share(&self.offsets, from)] {
             let coupling = setup.plan.coupling(sent, tunings[at.index()]);
             if coupling > 0.0 {
                 let link = &mut self.links[index as usize];
-                if cx.now() > link.good_until || link.tuning != sent {
-                    link.renew(setup, sent, cx);
-                }
-                if link.gain > 0.0 {
-                    reach(
-                        Arrival {
-                            at,
-                            on_channel: tunings[at.index()] == sent,
-                            power: power * link.gain * coupling,
-                            delay: link.delay,
-                        },
-                        cx,
-                    );
+                if let Some(power) = link.carry(power * coupling, sent, setup, cx.scene()) {
+                    let on_channel = tunings[at.index()] == sent;
+                    reach(Arrival { at, on_channel, power, delay: link.delay }, cx);
                 }
             }
         }

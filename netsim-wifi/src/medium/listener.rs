@@ -66,10 +66,10 @@ impl Broadcast {
             serial,
             duration_micros: frame.duration.as_micros() as u16,
             mode: sent.mode,
-            meaning: if matches!(frame.body, Body::Rts) {
-                Meaning::OverheardRts
-            } else {
-                Meaning::Overheard
+            meaning: match frame.body {
+                Body::Rts => Meaning::OverheardRts,
+                Body::Noise => Meaning::Foreign,
+                _ => Meaning::Overheard,
             },
         };
         let audience = match frame.body {

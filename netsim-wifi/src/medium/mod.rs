@@ -2,24 +2,25 @@
 
 mod budget;
 mod decoding;
+mod link;
 mod links;
 mod listener;
 mod receiver;
 mod recent;
 mod sweep;
 
-use netsim_core::units::Time;
-use netsim_core::{Context, WorldBuilder};
+use netsim_core::units::{Db, Time};
+use netsim_core::{Context, Scene};
 
 pub(crate) use budget::Geometry;
-use links::{Arrival, Links};
+use links::Links;
 use listener::Broadcast;
 pub(crate) use listener::{Custody, Interest, Listener, Reception};
 use receiver::Receiver;
 use recent::Recent;
 
 use crate::access::Contention;
-use crate::frame::{Frame, Transmission, write_captured};
+use crate::frame::{Body, Frame, Transmission, write_captured};
 use crate::phy::ModeId;
 use crate::report::FrameCounts;
 use crate::setup::{Port, Setup, Tuning};
@@ -35,12 +36,12 @@ pub(crate) struct Medium {
 }
 
 impl Medium {
-    pub fn new(setup: &Setup, net: &WorldBuilder) -> Self {
+    pub fn new(setup: &Setup, scene: Scene<'_>) -> Self {
         let listener = |port| Listener::new(Receiver::new(setup.of(port).decoding));
         Self {
             tunings: vec![Tuning::NONE; setup.installations.len()],
             listeners: setup.ports().map(listener).collect(),
-            links: Links::new(setup, net),
+            links: Links::new(setup, scene),
             recent: Recent::default(),
             frames: FrameCounts::default(),
         }
@@ -111,6 +112,22 @@ impl Medium {
         (end, serial)
     }
 
+    /// Puts noise on each channel of its source from now until `end`.
+    pub fn emit_noise(&mut self, from: Port, end: Time, setup: &Setup, cx: &mut Context<'_>) {
+        let frame = Frame::control(from, Port::BROADCAST, Time::ZERO, Body::Noise);
+        for &tuning in &setup.of(from).channels {
+            let sent = Transmission { frame, mode: ModeId::BASE, tuning, start: cx.now(), end };
+            let serial = self.recent.push(sent, cx.now());
+            self.radiate(serial, setup, cx);
+        }
+    }
+
+    /// What fading adds now to a signal between two radios.
+    pub fn fading(&self, ends: [Port; 2], tuning: Tuning, setup: &Setup, scene: Scene<'_>) -> Db {
+        let fade = |fading| self.links.copy_of(ends, setup).fade(fading, tuning, setup, scene);
+        Db::from_ratio(setup.fading.as_deref().map_or(1.0, fade))
+    }
+
     /// Lists the signal of a new transmission at every radio that it reaches.
     #[inline(never)]
     fn radiate(&mut self, serial: u32, setup: &Setup, cx: &mut Context<'_>) {
@@ -118,7 +135,7 @@ impl Medium {
         let Some(sent) = recent.get(serial) else { return };
         let from = sent.frame.from;
         tracing::trace!(t = ?sent.start, node = cx.topology().name(setup.of(from).node), frame = ?sent.frame, "send");
-        if cx.has_taps() {
+        if cx.has_taps() && !matches!(sent.frame.body, Body::Noise) {
             cx.capture(setup.of(from).device, sent.start, |net, out| {
                 write_captured(sent, None, setup, net, out)
             });
@@ -128,7 +145,7 @@ impl Medium {
         own.contention.busy(cx.now(), sent.end, &setup.access);
         let broadcast = Broadcast::new(sent, serial, setup, cx);
         links.for_each_arrival(
-            from,
+            (from, sent.tuning),
             tunings,
             setup,
             cx,
@@ -162,10 +179,8 @@ impl Medium {
             if from == port || coupling == 0.0 || sent.end + budget::LONGEST_DELAY < now {
                 continue;
             }
-            let (gain, delay) = links::measure(setup, [from, port], sent.tuning, cx);
-            if gain > 0.0 && sent.end + delay > now {
-                let power = setup.of(from).tx_milliwatts * gain * coupling;
-                let arrival = Arrival { at: port, on_channel: sent.tuning == tuning, power, delay };
+            let arrival = self.links.reach([from, port], [sent.tuning, tuning], setup, cx.scene());
+            if let Some(arrival) = arrival.filter(|arrival| sent.end + arrival.delay > now) {
                 listener.hear(
                     &Broadcast::new(sent, serial, setup, cx),
                     arrival,

@@ -18,7 +18,7 @@ const BATCH: usize = 16;
 /// What a signal means to the radio that it reaches.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Meaning {
-    /// Energy from another channel.
+    /// Energy from another channel, or from a source of noise.
     Foreign,
     /// A frame of which only the Duration field matters.
     Overheard,

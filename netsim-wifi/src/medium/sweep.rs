@@ -21,7 +21,7 @@ impl Sweep {
             let values = || sorted.iter().map(|radio| radio.2[axis]);
             values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
         };
-        let axis = usize::from(space == Space::Open && extent(1) > extent(0));
+        let axis = usize::from(!matches!(space, Space::Periodic(_)) && extent(1) > extent(0));
         let mut sweep = Self { space, axis, sorted };
         for index in 0..sweep.sorted.len() {
             sweep.sorted[index].0 = sweep.coordinate(&sweep.sorted[index].2);
@@ -41,23 +41,32 @@ impl Sweep {
         self.sorted.iter().map(|(_, port, position)| (*port, position))
     }
 
-    /// Each radio within `radius` of `centre`, once.
+    /// Each radio that has a copy within `radius` of `centre`, some perhaps more than once.
     pub fn within(&self, centre: Position, radius: Metres) -> impl Iterator<Item = Port> {
+        let period = match self.space {
+            Space::Periodic(period) => period.0,
+            _ => f64::INFINITY,
+        };
         let middle = self.coordinate(&centre);
-        let window = |shift: f64| {
-            let first = self.sorted.partition_point(|radio| radio.0 < middle + shift - radius.0);
-            &self.sorted
-                [first..self.sorted.partition_point(|radio| radio.0 <= middle + shift + radius.0)]
+        let views = match self.space {
+            Space::Periodic(_) => {
+                [-period, 0.0, period].map(|shift| Some((middle + shift, centre)))
+            }
+            Space::Joined { seam, .. } => [seam.inverse() * centre, centre, seam * centre]
+                .map(|copy| Some((self.coordinate(&copy), copy))),
+            _ => [Some((middle, centre)), None, None],
         };
-        let windows = match self.space {
-            Space::Periodic(period) if 2.0 * radius.0 >= period.0 => [&self.sorted[..], &[], &[]],
-            Space::Periodic(period) => [window(-period.0), window(0.0), window(period.0)],
-            _ => [window(0.0), &[], &[]],
-        };
-        let is_near = move |other: &Position| {
-            self.space.displacement(&centre, other).norm_squared() <= radius.0 * radius.0
-        };
-        windows.into_iter().flatten().filter(move |radio| is_near(&radio.2)).map(|radio| radio.1)
+        views.into_iter().flatten().flat_map(move |(middle, centre)| {
+            let first = self.sorted.partition_point(|radio| radio.0 < middle - radius.0);
+            let window =
+                self.sorted[first..].iter().take_while(move |radio| radio.0 <= middle + radius.0);
+            let is_near = move |radio: &&(f64, Port, Position)| {
+                let mut way = radio.2 - centre;
+                way[self.axis] = radio.0 - middle;
+                way.norm_squared() <= radius.0 * radius.0
+            };
+            window.filter(is_near).map(|radio| radio.1)
+        })
     }
 }
 
@@ -89,8 +98,11 @@ mod tests {
                 let centre = place();
                 let mut found: Vec<_> = sweep.within(centre, Metres(radius)).collect();
                 found.sort();
+                found.dedup();
                 let near = |radio: &&(Port, Position)| {
-                    space.displacement(&centre, &radio.1).norm() <= radius
+                    let mut pose = radio.1.into();
+                    space.bring_near(&centre.into(), &mut pose);
+                    (pose.position - centre).norm() <= radius
                 };
                 assert_eq!(
                     found,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use antenna_patterns::{
     Antenna, AzimuthSense, Dbi, Degrees, ElevationSense, GainUnit, LossDb, ReadOptions, Reading,
@@ -268,5 +268,50 @@ impl AntennaTable {
             antenna = antenna.turned(Degrees(clockwise), Degrees(0.0));
         }
         antenna.with_loss(LossDb(self.cable_loss.unwrap_or_default().0))
+    }
+}
+
+/// How one site's antenna differs from the usual one.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(super) struct Variation {
+    /// The name of a built-in antenna, or of a file.
+    pub pattern: Option<String>,
+    pub gain: Option<Gain>,
+    pub back_to_back: Option<bool>,
+    pub azimuth: Option<Angle>,
+    pub tilt: Option<Angle>,
+}
+
+impl AntennaSetting {
+    /// This setting with a variation, whose file lies beside the file `beside`.
+    pub(super) fn varied(&self, variation: Variation, beside: &Path) -> Self {
+        let mut table = self.0.clone();
+        if variation.pattern.is_some() || (variation.gain.is_some() && table.file.is_none()) {
+            let name = variation.pattern.as_deref().unwrap_or("isotropic");
+            let model: Result<_, de::value::Error> =
+                BuiltIn::deserialize(name.to_lowercase().into_deserializer());
+            let file = model.is_err().then(|| beside.with_file_name("").join(name));
+            // How to read one file says nothing of another, but the mounting stays.
+            let AntennaTable { back_to_back, coupler_loss, cable_loss, azimuth, tilt, .. } = table;
+            let model = model.ok();
+            table = AntennaTable {
+                model,
+                file,
+                back_to_back,
+                coupler_loss,
+                cable_loss,
+                azimuth,
+                tilt,
+                ..Default::default()
+            };
+        }
+        table.gain = variation.gain.or(table.gain);
+        table.back_to_back = variation.back_to_back.or(table.back_to_back);
+        (table.azimuth, table.tilt) =
+            (variation.azimuth.or(table.azimuth), variation.tilt.or(table.tilt));
+        if table.back_to_back != Some(true) || table.model == Some(BuiltIn::Trackside) {
+            table.coupler_loss = None;
+        }
+        Self(table)
     }
 }

@@ -1,53 +1,76 @@
-//! `[track]`, `[trackside]` and `[[train]]`.
+//! `[trackside]` and `[[train]]`, and the line that they make with the track.
 
 use std::fmt;
+use std::path::PathBuf;
 
-use netsim_cbtc::{AtEnd, Direction, Line, Trackside, Train};
-use netsim_core::units::{Dbm, Metres, Speed, Spread};
+use netsim_cbtc::{AtEnd, Direction, Line, Site, Trackside, Train};
+use netsim_core::units::{Acceleration, Dbm, Metres, Speed, Spread, Time};
 use netsim_wifi::Fitting;
+use netsim_wifi::phy::Standard;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::antenna::{AntennaSetting, Antennas, BuiltIn};
-use super::{Document, refuse};
+use super::antenna::{AntennaSetting, BuiltIn};
+use super::{Document, Files, Surroundings, refuse, sites};
 use crate::scenario::source::Fault;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(in crate::scenario) struct TrackTable {
-    length: Option<Metres>,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct TracksideTable {
+    file: Option<PathBuf>,
     sites: Option<u32>,
     spacing: Option<Spread<Metres>>,
-    first_site: Metres,
-    offset: Metres,
-    height: Metres,
+    first_site: Option<Metres>,
+    offset: Option<Metres>,
+    height: Option<Metres>,
     pair_gap: Metres,
     tx_power: Option<Dbm>,
     channels: Option<Channels>,
     antenna: AntennaSetting,
 }
 
-impl Default for TracksideTable {
-    fn default() -> Self {
-        let Trackside { sites, spacing, first_site, offset, height, pair_gap, .. } =
-            Trackside::default();
-        Self {
-            sites,
-            spacing,
-            first_site,
-            offset,
-            height,
-            pair_gap,
-            tx_power: None,
-            channels: None,
-            antenna: Default::default(),
+impl TracksideTable {
+    fn trackside(
+        &mut self,
+        standard: Standard,
+        room: &Surroundings,
+        files: &mut Files<'_>,
+    ) -> Result<Trackside, Fault> {
+        let mut trackside = Trackside::default();
+        (trackside.sites, trackside.spacing) = (self.sites, self.spacing);
+        (trackside.first_site, trackside.pair_gap) =
+            (self.first_site.unwrap_or_default(), self.pair_gap);
+        let [offset, height] = room.fit([trackside.offset, trackside.height]);
+        (trackside.offset, trackside.height) =
+            (*self.offset.get_or_insert(offset), *self.height.get_or_insert(height));
+        let antenna =
+            files.antennas.make(&mut self.antenna, "trackside.antenna", BuiltIn::Trackside)?;
+        trackside.fitting = Fitting::new(antenna);
+        trackside.fitting.tx_power = self.tx_power;
+
+        if let Some(file) = &mut self.file {
+            let given = [
+                ("sites", self.sites.is_some()),
+                ("spacing", self.spacing.is_some()),
+                ("first_site", self.first_site.is_some()),
+            ];
+            refuse("sites from a file", &given).map_err(|invalid| invalid.within("trackside"))?;
+            let usual = sites::Usual {
+                standard,
+                offset: trackside.offset,
+                antenna: &self.antenna,
+                fitting: &trackside.fitting,
+            };
+            trackside.list = sites::read(&files.locate("trackside.file", file)?, &usual, files)?;
         }
+        let usual = Channels::of(&trackside.list)
+            .unwrap_or(Channels::Both(standard.default_channels().into()));
+        trackside.channels = Some(match self.channels.get_or_insert(usual).clone() {
+            Channels::Both(list) => [list.clone(), list],
+            Channels::Each(ByColour { blue, red }) => [blue, red],
+        });
+        Ok(trackside)
     }
 }
 
@@ -64,6 +87,20 @@ struct ByColour {
 enum Channels {
     Both(Vec<u8>),
     Each(ByColour),
+}
+
+impl Channels {
+    /// Those that the sites name, in order of appearance, if they name any for each colour.
+    fn of(sites: &[Site]) -> Option<Self> {
+        let [blue, red] = [0, 1].map(|side| {
+            let mut list = Vec::new();
+            for channel in sites.iter().filter_map(|site| site.channels[side]) {
+                list.extend((!list.contains(&channel)).then_some(channel));
+            }
+            list
+        });
+        (!blue.is_empty() && !red.is_empty()).then_some(Self::Each(ByColour { blue, red }))
+    }
 }
 
 impl<'de> Deserialize<'de> for Channels {
@@ -96,26 +133,35 @@ pub(in crate::scenario) struct TrainTable {
     count: u32,
     length: Spread<Metres>,
     speed: Spread<Speed>,
+    speed_walk: Option<Time>,
+    acceleration: Option<Acceleration>,
+    braking: Option<Acceleration>,
+    emergency_braking: Option<Acceleration>,
+    dwell: Option<Spread<Time>>,
     start: Option<Spread<Metres>>,
     direction: Direction,
     at_end: AtEnd,
-    antenna_height: Metres,
+    antenna_height: Option<Metres>,
     tx_power: Option<Dbm>,
     antenna: AntennaSetting,
 }
 
 impl Default for TrainTable {
     fn default() -> Self {
-        let Train { count, length, speed, start, direction, at_end, antenna_height, .. } =
-            Train::default();
+        let Train { count, length, speed, start, direction, at_end, .. } = Train::default();
         Self {
             count,
             length,
             speed,
+            speed_walk: None,
+            acceleration: None,
+            braking: None,
+            emergency_braking: None,
+            dwell: None,
             start,
             direction,
             at_end,
-            antenna_height,
+            antenna_height: None,
             tx_power: None,
             antenna: Default::default(),
         }
@@ -123,13 +169,22 @@ impl Default for TrainTable {
 }
 
 impl TrainTable {
-    fn train(&mut self, index: usize, antennas: &mut Antennas<'_>) -> Result<Train, Fault> {
+    fn train(
+        &mut self,
+        index: usize,
+        room: &Surroundings,
+        files: &mut Files<'_>,
+    ) -> Result<Train, Fault> {
         let mut train = Train::default();
         (train.count, train.length, train.speed, train.start) =
             (self.count, self.length, self.speed, self.start);
-        (train.direction, train.at_end, train.antenna_height) =
-            (self.direction, self.at_end, self.antenna_height);
-        train.fitting = Fitting::new(antennas.make(
+        (train.direction, train.at_end) = (self.direction, self.at_end);
+        (train.speed_walk, train.dwell) = (self.speed_walk, self.dwell);
+        (train.acceleration, train.braking, train.emergency_braking) =
+            (self.acceleration, self.braking, self.emergency_braking);
+        let [_, height] = room.fit([Metres(0.0), train.antenna_height]);
+        train.antenna_height = *self.antenna_height.get_or_insert(height);
+        train.fitting = Fitting::new(files.antennas.make(
             &mut self.antenna,
             &format!("train.{index}.antenna"),
             BuiltIn::Roof,
@@ -140,8 +195,8 @@ impl TrainTable {
 }
 
 impl Document {
-    /// The line, unless the file has nodes of its own and says nothing of one.
-    pub fn line(&mut self, antennas: &mut Antennas<'_>) -> Result<Option<Line>, Fault> {
+    /// The line with only its track, unless the file has nodes of its own and says nothing of one.
+    pub fn bare_line(&mut self, files: &mut Files<'_>) -> Result<Option<Line>, Fault> {
         if !self.node.is_empty()
             && self.track.is_none()
             && self.trackside.is_none()
@@ -151,12 +206,22 @@ impl Document {
                 ("cbtc", self.cbtc.is_some()),
                 ("ground", self.ground.is_some()),
                 ("onboard", self.onboard.is_some()),
+                ("propagation.train_loss", self.propagation.train_loss.is_some()),
             ];
             refuse("a scenario with no line: add [trackside] or [[train]]", &given)?;
             return Ok(None);
         }
-        let mut line = Line::default();
-        line.length = self.track.as_ref().and_then(|track| track.length);
+        self.track.as_mut().map_or(Ok(Line::default()), |track| track.line(files)).map(Some)
+    }
+
+    /// Gives the line its sites, trains and train control.
+    pub fn equip(
+        &mut self,
+        line: &mut Line,
+        room: &Surroundings,
+        files: &mut Files<'_>,
+    ) -> Result<(), Fault> {
+        line.train_loss = self.propagation.train_loss.unwrap_or_default();
         (line.ground, line.onboard) =
             (*self.ground.get_or_insert_default(), *self.onboard.get_or_insert_default());
         let protocol = self.cbtc.get_or_insert_default();
@@ -164,27 +229,13 @@ impl Document {
         protocol.zc_processing = Some(protocol.zc_processing_time());
         line.protocol = protocol.clone();
 
-        let (table, sites) = (self.trackside.get_or_insert_default(), &mut line.trackside);
-        (sites.sites, sites.spacing, sites.first_site) =
-            (table.sites, table.spacing, table.first_site);
-        (sites.offset, sites.height, sites.pair_gap) = (table.offset, table.height, table.pair_gap);
-        sites.fitting = Fitting::new(antennas.make(
-            &mut table.antenna,
-            "trackside.antenna",
-            BuiltIn::Trackside,
-        )?);
-        sites.fitting.tx_power = table.tx_power;
-        let usual = Channels::Both(self.radio.standard.default_channels().into());
-        sites.channels = Some(match table.channels.get_or_insert(usual).clone() {
-            Channels::Both(list) => [list.clone(), list],
-            Channels::Each(ByColour { blue, red }) => [blue, red],
-        });
-
+        line.trackside =
+            self.trackside.get_or_insert_default().trackside(self.radio.standard, room, files)?;
         for (index, table) in
             self.train.get_or_insert_with(|| vec![TrainTable::default()]).iter_mut().enumerate()
         {
-            line.trains.push(table.train(index, antennas)?);
+            line.trains.push(table.train(index, room, files)?);
         }
-        Ok(Some(line))
+        Ok(())
     }
 }

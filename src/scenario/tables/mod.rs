@@ -1,25 +1,37 @@
 //! The tables of a scenario file. Those that a library crate defines are used as they are.
 
 mod antenna;
+mod fading;
 mod fault;
 mod flow;
 mod line;
 mod network;
+mod noise;
+mod placement;
 mod propagation;
+mod sites;
+mod track;
+
+use std::path::PathBuf;
 
 use netsim_cbtc::control::Protocol;
-use netsim_core::units::{Time, hours};
+use netsim_core::propagation::Shadowing;
+use netsim_core::units::{Dbm, Time, hours};
 use netsim_core::wired::Wire;
 use netsim_core::{Invalid, NodeId, Topology};
 use netsim_wifi::roaming::Handover;
 use netsim_wifi::{RadioSettings, Shortcuts};
 use serde::{Deserialize, Serialize};
 
-pub(super) use antenna::Antennas;
+use super::source::Source;
+use crate::Error;
+use antenna::Antennas;
 pub(super) use fault::FaultTable;
 pub(super) use flow::{FlowPlan, FlowTable};
 pub(super) use network::{LinkTable, NodePlan, NodeTable, RadioRole};
-pub(super) use propagation::Model;
+pub(super) use noise::NoisePlan;
+pub(super) use placement::Spot;
+pub(super) use propagation::{Bounds, Surroundings};
 
 /// A whole scenario file.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -30,8 +42,12 @@ pub(super) struct Document {
     pub seed: u64,
     pub radio: RadioSettings,
     pub propagation: propagation::PropagationTable,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub section: Vec<propagation::PropagationTable>,
+    pub shadowing: Shadowing,
+    pub fading: fading::FadingTable,
     pub handover: Handover,
-    pub track: Option<line::TrackTable>,
+    pub track: Option<track::TrackTable>,
     pub trackside: Option<line::TracksideTable>,
     pub train: Option<Vec<line::TrainTable>>,
     pub cbtc: Option<Protocol>,
@@ -45,6 +61,9 @@ pub(super) struct Document {
     pub flow: Vec<FlowTable>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub fault: Vec<FaultTable>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub noise: Vec<noise::NoiseTable>,
+    pub requirements: Requirements,
     pub simulation: Shortcuts,
     pub output: OutputTable,
 }
@@ -57,6 +76,9 @@ impl Default for Document {
             seed: 1,
             radio: RadioSettings::default(),
             propagation: Default::default(),
+            section: Vec::new(),
+            shadowing: Shadowing::default(),
+            fading: Default::default(),
             handover: Handover::default(),
             track: None,
             trackside: None,
@@ -68,6 +90,8 @@ impl Default for Document {
             link: Vec::new(),
             flow: Vec::new(),
             fault: Vec::new(),
+            noise: Vec::new(),
+            requirements: Requirements::default(),
             simulation: Shortcuts::default(),
             output: OutputTable::default(),
         }
@@ -103,6 +127,35 @@ impl OutputTable {
         let step = Time::from_millis(100);
         let rows = (duration / step + 1) * stations as i64;
         self.signal_interval.get_or_insert((step * (rows / MOST_ROWS + 1)).min(Time::LIMIT));
+    }
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Requirements {
+    pub min_rssi: Option<Dbm>,
+}
+
+/// Finds the files that a scenario names, and keeps what their readers have to say.
+pub(super) struct Files<'a> {
+    source: &'a Source,
+    antennas: Antennas<'a>,
+    warnings: Vec<Error>,
+}
+
+impl<'a> Files<'a> {
+    pub fn new(source: &'a Source) -> Self {
+        Self { source, antennas: Antennas::new(source), warnings: Vec::new() }
+    }
+
+    /// The path by which to open the file of the setting `key`, which is made absolute.
+    fn locate(&self, key: &str, file: &mut PathBuf) -> Result<PathBuf, Invalid> {
+        self.source.locate(key, file)
+    }
+
+    pub fn into_warnings(mut self, channel: Option<u8>) -> Vec<Error> {
+        self.warnings.extend(self.antennas.into_warnings(channel));
+        self.warnings
     }
 }
 

@@ -1,16 +1,16 @@
 //! `[[node]]` and `[[link]]`: nodes and cables of the user's own.
 
-use netsim_cbtc::Assembly;
-use netsim_core::mobility::ConstantVelocity;
-use netsim_core::units::{BitRate, Dbm, Time};
+use netsim_cbtc::{Alignment, Assembly};
+use netsim_core::units::{BitRate, Dbm, Metres, Time};
 use netsim_core::wired::{self, Wire};
-use netsim_core::{Invalid, Position, WorldBuilder};
+use netsim_core::{Invalid, WorldBuilder};
 use netsim_wifi::Fitting;
 use netsim_wifi::phy::Standard;
 use serde::{Deserialize, Serialize};
 
 use super::antenna::{AntennaSetting, Antennas, BuiltIn};
-use super::{check_name, nodes, refuse};
+use super::placement::{Placement, PlacementKeys};
+use super::{Files, nodes, refuse};
 use crate::scenario::source::Fault;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -19,6 +19,10 @@ pub(in crate::scenario) struct NodeTable {
     name: Option<String>,
     position: Option<Vec<f64>>,
     velocity: Option<Vec<f64>>,
+    along: Option<Metres>,
+    train: Option<String>,
+    offset: Option<Metres>,
+    height: Option<Metres>,
     wifi: Option<WifiTable>,
 }
 
@@ -43,9 +47,7 @@ struct WifiTable {
 
 /// A node with its defaults settled and its antenna made.
 pub(in crate::scenario) struct NodePlan {
-    name: String,
-    pub position: Position,
-    velocity: [f64; 3],
+    pub placement: Placement,
     pub radio: Option<RadioPlan>,
 }
 
@@ -56,41 +58,29 @@ pub(in crate::scenario) struct RadioPlan {
     fitting: Fitting,
 }
 
-/// Two or three coordinates, none beyond `limit`.
-fn vector(key: &str, given: Option<&[f64]>, limit: f64) -> Result<[f64; 3], Invalid> {
-    let vector = match given {
-        None => [0.0; 3],
-        Some(&[x, y]) => [x, y, 0.0],
-        Some(&[x, y, z]) => [x, y, z],
-        Some(_) => return Err(Invalid::new(key, "needs three numbers: x, y and z")),
-    };
-    vector.iter().try_for_each(|&value| Invalid::outside(key, value, -limit..=limit))?;
-    Ok(vector)
-}
-
 impl NodeTable {
     pub fn plan(
         &mut self,
         index: usize,
         standard: Standard,
-        antennas: &mut Antennas<'_>,
+        files: &mut Files<'_>,
     ) -> Result<NodePlan, Fault> {
-        let here = |invalid: Invalid| invalid.within(format_args!("node.{index}"));
-        let name = self.name.get_or_insert_with(|| format!("node{}", index + 1)).clone();
-        check_name(&name).map_err(here)?;
-        Invalid::unless(
-            !name.contains(['*', '?']),
-            "name",
-            "must not hold * or ?, which match other names",
-        )
-        .map_err(here)?;
-        let position = vector("position", self.position.as_deref(), 1e7).map_err(here)?.into();
-        let velocity = vector("velocity", self.velocity.as_deref(), 300.0).map_err(here)?;
+        let key = format!("node.{index}");
+        let keys = PlacementKeys {
+            position: self.position.as_deref(),
+            velocity: self.velocity.as_deref(),
+            along: self.along,
+            train: self.train.as_deref(),
+            offset: self.offset,
+            height: self.height,
+        };
+        let name = self.name.get_or_insert_with(|| format!("node{}", index + 1));
+        let placement = keys.plan(name).map_err(|invalid| invalid.within(&key))?;
         let radio = self
             .wifi
             .as_mut()
-            .map(|wifi| wifi.plan(&format!("node.{index}.wifi"), standard, antennas));
-        Ok(NodePlan { name, position, velocity, radio: radio.transpose()? })
+            .map(|wifi| wifi.plan(&format!("{key}.wifi"), standard, &mut files.antennas));
+        Ok(NodePlan { placement, radio: radio.transpose()? })
     }
 }
 
@@ -124,12 +114,13 @@ impl WifiTable {
 }
 
 impl NodePlan {
-    pub fn add_to(&self, Assembly { net, air, .. }: &mut Assembly) -> Result<(), Invalid> {
-        let node = if self.velocity == [0.0; 3] {
-            net.add_node(&self.name, self.position)?
-        } else {
-            net.add_moving_node(&self.name, ConstantVelocity::new(self.position, self.velocity))?
-        };
+    pub fn add_to(
+        &self,
+        assembly: &mut Assembly,
+        alignment: Option<&Alignment>,
+    ) -> Result<(), Invalid> {
+        let node = self.placement.add_to(assembly, alignment)?;
+        let Assembly { net, air, .. } = assembly;
         let Some(RadioPlan { role, ssid, channels, fitting }) = &self.radio else { return Ok(()) };
         match role {
             RadioRole::Ap => air.add_access_point(net, node, ssid, channels[0], fitting.clone()),

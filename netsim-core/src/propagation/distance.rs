@@ -1,52 +1,10 @@
-//! Path loss between two places.
+//! Models in which the loss follows from the distance.
 
 use std::f64::consts::PI;
 
-use nalgebra::Vector3;
-
+use super::{Path, Propagation};
+use crate::Invalid;
 use crate::units::{Db, Hertz, Metres};
-use crate::{Invalid, Position};
-
-/// The straight path between two antennas.
-#[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
-pub struct Path {
-    /// One end.
-    pub from: Position,
-    /// The other end.
-    pub to: Position,
-    /// The distance between them.
-    pub length: Metres,
-    /// The carrier frequency.
-    pub frequency: Hertz,
-}
-
-impl Path {
-    /// The path between two places.
-    pub fn new(from: Position, to: Position, frequency: Hertz) -> Self {
-        Self::along(from, to - from, frequency)
-    }
-
-    /// The path that leads `way` from a place.
-    #[inline]
-    pub fn along(from: Position, way: Vector3<f64>, frequency: Hertz) -> Self {
-        Self { from, to: from + way, length: Metres(way.norm()), frequency }
-    }
-}
-
-/// A model of path loss. It is constant during a run, and all clones of a world share it.
-pub trait Propagation: Send + Sync {
-    /// The loss between isotropic antennas. It must be the same in both directions.
-    fn loss(&self, path: &Path) -> Db;
-
-    /// A distance beyond which the loss always exceeds `loss`, if the model knows one.
-    ///
-    /// Without it, every radio is taken to be in range of every other.
-    fn range(&self, loss: Db, frequency: Hertz) -> Option<Metres> {
-        let _ = (loss, frequency);
-        None
-    }
-}
 
 fn free_space(distance: Metres, frequency: Hertz) -> Db {
     Db::from_ratio((4.0 * PI * distance.0 / frequency.wavelength().0).powi(2).max(1.0))

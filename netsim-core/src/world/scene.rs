@@ -1,0 +1,60 @@
+//! A look at a world that changes nothing in it.
+
+use std::any::Any;
+
+use super::Topology;
+use super::topology::Placement;
+use crate::mobility::{Mobility, Pose};
+use crate::units::{Metres, Time};
+use crate::{NodeId, Stream, StreamId};
+
+/// The nodes of a world at one instant, whether it is being built, running or paused.
+#[derive(Clone, Copy)]
+pub struct Scene<'a> {
+    pub(super) topology: &'a Topology,
+    pub(super) movers: &'a [Box<dyn Mobility>],
+    pub(super) streams: &'a [Stream],
+    pub(super) now: Time,
+}
+
+impl<'a> Scene<'a> {
+    /// The instant.
+    #[inline]
+    pub fn now(&self) -> Time {
+        self.now
+    }
+
+    /// The nodes and devices.
+    #[inline]
+    pub fn topology(&self) -> &'a Topology {
+        self.topology
+    }
+
+    /// Where a node is.
+    #[inline]
+    pub fn pose(&self, node: NodeId) -> Pose {
+        match self.topology.placements[node.index()] {
+            Placement::Fixed(pose) => pose,
+            Placement::Moving { mover, .. } => self.movers[mover].pose(self.now),
+        }
+    }
+
+    /// How far a node has travelled.
+    #[inline]
+    pub fn travelled(&self, node: NodeId) -> Metres {
+        self.topology
+            .mover(node)
+            .map_or(Metres(0.0), |mover| self.movers[mover].travelled(self.now))
+    }
+
+    /// The mobility of a node, if it is a `T`.
+    pub fn mobility<T: Mobility>(&self, node: NodeId) -> Option<&'a T> {
+        (self.movers[self.topology.mover(node)?].as_ref() as &dyn Any).downcast_ref()
+    }
+
+    /// A random stream, for the variates that belong to an index.
+    #[inline]
+    pub fn stream(&self, stream: StreamId) -> &'a Stream {
+        &self.streams[stream.index()]
+    }
+}

@@ -1,0 +1,99 @@
+//! The path between two radios, the same in both directions.
+
+use netsim_core::Scene;
+use netsim_core::propagation::{Fade, Fading};
+use netsim_core::units::{Metres, Milliwatts, Speed, Time, seconds};
+
+use super::budget::{Estimate, FARTHEST, Geometry, Strength};
+use crate::setup::{Port, Setup, Tuning};
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Link {
+    /// In order.
+    pub ends: [Port; 2],
+    range: Metres,
+    gain: f64,
+    pub delay: Time,
+    /// The gain holds on this channel, up to and including this instant.
+    tuning: Tuning,
+    good_until: Time,
+    fade: Fade,
+}
+
+impl Link {
+    pub fn new(setup: &Setup, ends: [Port; 2]) -> Self {
+        let [a, b] = ends.map(|port| Strength::of([setup.of(port)]));
+        Self {
+            ends,
+            range: a.range_with(b, setup),
+            gain: 0.0,
+            delay: Time::ZERO,
+            tuning: Tuning::NONE,
+            good_until: Time::ZERO,
+            fade: Fade::default(),
+        }
+    }
+
+    /// What arrives of `power` that is sent now on `tuning`. A frame keeps the fading of its start.
+    #[inline(always)]
+    pub fn carry(
+        &mut self,
+        power: Milliwatts,
+        tuning: Tuning,
+        setup: &Setup,
+        scene: Scene<'_>,
+    ) -> Option<Milliwatts> {
+        if scene.now() > self.good_until || self.tuning != tuning {
+            self.renew(setup, tuning, scene);
+        }
+        let mean = power * self.gain;
+        match &setup.fading {
+            None => (self.gain > 0.0).then_some(mean),
+            // Fading would give no bound to the range, so it lifts no signal that is ignored.
+            Some(_) if mean < setup.levels.ignore => None,
+            Some(fading) => Some(mean * self.fade(fading, tuning, setup, scene)),
+        }
+    }
+
+    /// The factor that fading puts on the power now.
+    #[inline(never)]
+    pub fn fade(
+        &mut self,
+        fading: &Fading,
+        tuning: Tuning,
+        setup: &Setup,
+        scene: Scene<'_>,
+    ) -> f64 {
+        let [a, b] = [setup.of(self.ends[0]), setup.of(self.ends[1])];
+        let travelled = scene.travelled(a.node) + scene.travelled(b.node);
+        let cycles = fading.cycles(travelled, setup.plan.wavelength(tuning), scene.now());
+        // Negative indices are those that no frame has.
+        fading.power(&mut self.fade, cycles, |epoch| {
+            scene.stream(a.decoding).bits_at(scene.stream(b.decoding).bits_at(!epoch))
+        })
+    }
+
+    #[inline(never)]
+    fn renew(&mut self, setup: &Setup, tuning: Tuning, scene: Scene<'_>) {
+        let geometry = Geometry::new(self.ends, setup, scene);
+        let closing = Speed(self.ends.iter().map(|&port| setup.of(port).top_speed.0).sum());
+        let lasts = if geometry.distance > self.range {
+            self.gain = 0.0;
+            (geometry.distance - self.range) / closing
+        } else {
+            let Estimate { budget, scale, time_scale } =
+                geometry.estimate(setup, setup.plan.frequency(tuning));
+            self.gain = if budget.distance > FARTHEST { 0.0 } else { budget.gain().ratio() };
+            self.delay = budget.distance / Speed::LIGHT;
+            let tolerance = setup.shortcuts.link_tolerance;
+            let lasts = Metres(tolerance * scale.0) / closing;
+            if time_scale < Time::NEVER {
+                lasts.min(seconds(tolerance * time_scale.as_seconds()))
+            } else {
+                lasts
+            }
+        };
+        self.tuning = tuning;
+        self.good_until = scene.now() + if setup.shortcuts.exhaustive { Time::ZERO } else { lasts };
+    }
+}

@@ -1,0 +1,209 @@
+//! `trackside.file`: a table with a row for each site.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use netsim_cbtc::Site;
+use netsim_core::units::{Dbm, Metres};
+use netsim_wifi::Fitting;
+use netsim_wifi::phy::Standard;
+use text_input::{Column, Row, Table, TableError};
+
+use super::Files;
+use super::antenna::{AntennaSetting, BuiltIn, Variation};
+use crate::scenario::source::Fault;
+use crate::sheet::{self, Sheet};
+
+const POSITION: &[&str] = &["position", "chainage"];
+const SIDE: &[&str] = &["side"];
+const OFFSET: &[&str] = &["offset"];
+const HEIGHT: &[&str] = &["height"];
+const CHANNEL: &[&str] = &["channel"];
+const BLUE_CHANNEL: &[&str] = &["blue_channel", "channel_blue"];
+const RED_CHANNEL: &[&str] = &["red_channel", "channel_red"];
+const ANTENNA: &[&str] = &["antenna"];
+const GAIN: &[&str] = &["gain"];
+const BACK_TO_BACK: &[&str] = &["back_to_back"];
+const AZIMUTH: &[&str] = &["azimuth", "aim"];
+const TILT: &[&str] = &["tilt"];
+const POWER: &[&str] = &["power", "tx_power"];
+/// For the reader, not for the simulation.
+const REMARKS: &[&str] =
+    &["name", "site", "id", "note", "notes", "comment", "longitude", "latitude"];
+const KNOWN: [&[&str]; 14] = [
+    POSITION,
+    SIDE,
+    OFFSET,
+    HEIGHT,
+    CHANNEL,
+    BLUE_CHANNEL,
+    RED_CHANNEL,
+    ANTENNA,
+    GAIN,
+    BACK_TO_BACK,
+    AZIMUTH,
+    TILT,
+    POWER,
+    REMARKS,
+];
+
+/// What a row gets where it is silent.
+pub(super) struct Usual<'a> {
+    pub standard: Standard,
+    pub offset: Metres,
+    pub antenna: &'a AntennaSetting,
+    pub fitting: &'a Fitting,
+}
+
+/// The sites, in order along the line.
+pub(super) fn read(
+    path: &Path,
+    usual: &Usual<'_>,
+    files: &mut Files<'_>,
+) -> Result<Vec<Site>, Fault> {
+    let sheet = Sheet::read(path, &KNOWN.concat())?;
+    let (table, blame) = (&sheet.table, |error| Fault::Located(sheet.blame(error)));
+    check_header(table).map_err(blame)?;
+    let beside = std::path::absolute(path).unwrap_or(path.into());
+    // Sites with equal antennas share one, and with it the tables of a tunnel.
+    let (mut sites, mut fittings) = (Vec::new(), BTreeMap::<String, Fitting>::new());
+    for row in table.rows() {
+        let cells = Cells { table, row };
+        let mut site = cells.site(usual).map_err(blame)?;
+        let (variation, power) = (cells.variation().map_err(blame)?, cells.power().map_err(blame)?);
+        let identity = format!("{variation:?}");
+        let mut fitting = match fittings.get(&identity) {
+            Some(fitting) => fitting.clone(),
+            None if variation == Variation::default() => usual.fitting.clone(),
+            None => {
+                let mut setting = usual.antenna.varied(variation, &beside);
+                let antenna = files
+                    .antennas
+                    .make(&mut setting, "antenna", BuiltIn::Trackside)
+                    .map_err(|fault| match fault {
+                        Fault::Setting(invalid) => blame(TableError::at(row.line(), invalid)),
+                        located => located,
+                    })?;
+                fittings.entry(identity).or_insert(Fitting::new(antenna)).clone()
+            }
+        };
+        fitting.tx_power = power.or(usual.fitting.tx_power);
+        site.fitting = Some(fitting);
+        sites.push(site);
+    }
+    sites.sort_by(|a, b| a.position.0.total_cmp(&b.position.0));
+    Ok(sites)
+}
+
+fn check_header(table: &Table) -> Result<(), TableError> {
+    let at_header = |cause: String| Err(TableError::at(table.header_line(), cause));
+    table.require(POSITION)?;
+    if let Some(unknown) =
+        table.columns().iter().find(|column| !KNOWN.iter().any(|names| column.is(names)))
+    {
+        let known = KNOWN.map(|names| names[0]).join(", ");
+        return at_header(format!(
+            "unknown column `{}`. The columns are {known} and note",
+            unknown.title()
+        ));
+    }
+    if table.rows().len() == 0 {
+        at_header("there is no site below the header".into())
+    } else {
+        Ok(())
+    }
+}
+
+struct Cells<'a> {
+    table: &'a Table,
+    row: Row<'a>,
+}
+
+impl<'a> Cells<'a> {
+    /// The column, if the table has it and this row's cell is not empty.
+    fn filled(&self, names: &[&str]) -> Result<Option<&'a Column>, TableError> {
+        Ok(self.table.column(names)?.filter(|column| !self.row.text(column).is_empty()))
+    }
+
+    fn quantity<T: netsim_core::units::Quantity>(
+        &self,
+        names: &[&str],
+        unit: &str,
+    ) -> Result<Option<T>, TableError> {
+        self.filled(names)?.map_or(Ok(None), |column| sheet::quantity(&self.row, column, unit))
+    }
+
+    /// Whether the cell is one of the words in `yes`, or one of those in `no`.
+    fn choice(
+        &self,
+        names: &[&str],
+        yes: &[&str],
+        no: &[&str],
+    ) -> Result<Option<bool>, TableError> {
+        let Some(column) = self.filled(names)? else { return Ok(None) };
+        let is = |words: &[&str]| {
+            words.iter().any(|word| word.eq_ignore_ascii_case(self.row.text(column)))
+        };
+        let neither = || self.row.error(column, format_args!("must be {} or {}", yes[0], no[0]));
+        (is(yes) || is(no)).then(|| Some(is(yes))).ok_or_else(neither)
+    }
+
+    fn channel(&self, names: &[&str], standard: Standard) -> Result<Option<u8>, TableError> {
+        let Some(column) = self.filled(names)? else { return Ok(None) };
+        let number = self.row.number(column)?;
+        if f64::from(number as u8) != number {
+            return Err(self.row.error(column, "is not the number of a channel"));
+        }
+        standard
+            .check_channel("", number as u8)
+            .map_err(|invalid| self.row.error(column, invalid.reason))?;
+        Ok(Some(number as u8))
+    }
+
+    fn power(&self) -> Result<Option<Dbm>, TableError> {
+        let power = self.quantity(POWER, "dBm")?;
+        power
+            .map_or(Ok(()), |power| Fitting::check_power("power", power))
+            .map_err(|invalid| self.fault(invalid))?;
+        Ok(power)
+    }
+
+    fn fault(&self, cause: impl std::fmt::Display) -> TableError {
+        TableError::at(self.row.line(), cause)
+    }
+
+    fn site(&self, usual: &Usual<'_>) -> Result<Site, TableError> {
+        let mut site = Site::at(
+            self.quantity(POSITION, "m")?.ok_or_else(|| self.fault("the site has no position"))?,
+        );
+        (site.offset, site.height) = (self.quantity(OFFSET, "m")?, self.quantity(HEIGHT, "m")?);
+        if let Some(is_left) = self.choice(SIDE, &["left", "l"], &["right", "r"])? {
+            if is_left && site.offset.is_some_and(|offset| offset.0 < 0.0) {
+                return Err(self.fault("the side is left, but a negative offset is to the right"));
+            }
+            let distance = site.offset.unwrap_or(usual.offset).0.abs();
+            site.offset = Some(Metres(if is_left { distance } else { -distance }));
+        }
+        let both = self.channel(CHANNEL, usual.standard)?;
+        site.channels = [
+            self.channel(BLUE_CHANNEL, usual.standard)?.or(both),
+            self.channel(RED_CHANNEL, usual.standard)?.or(both),
+        ];
+        site.check().map_err(|invalid| self.fault(invalid))?;
+        Ok(site)
+    }
+
+    fn variation(&self) -> Result<Variation, TableError> {
+        Ok(Variation {
+            pattern: self.filled(ANTENNA)?.map(|column| self.row.text(column).into()),
+            back_to_back: self.choice(
+                BACK_TO_BACK,
+                &["yes", "true", "1"],
+                &["no", "false", "0"],
+            )?,
+            gain: self.quantity(GAIN, "dBi")?,
+            azimuth: self.quantity(AZIMUTH, "deg")?,
+            tilt: self.quantity(TILT, "deg")?,
+        })
+    }
+}

@@ -1,0 +1,118 @@
+//! `[track]`.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use netsim_cbtc::{Alignment, Line, SpeedLimit, Station};
+use netsim_core::Invalid;
+use netsim_core::units::Metres;
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{self, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
+
+use super::{Files, refuse};
+use crate::Error;
+use crate::error::Place;
+use crate::scenario::source::Fault;
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(in crate::scenario) struct TrackTable {
+    length: Option<Metres>,
+    file: Option<PathBuf>,
+    select: Option<Selection>,
+    tracks: Option<u8>,
+    gap: Option<Metres>,
+    stations: Option<Vec<StationSetting>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    speed_limits: Vec<SpeedLimit>,
+}
+
+/// A shape id may look like a number.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(untagged, expecting = "a shape id, a name or property=value")]
+enum Selection {
+    Text(String),
+    Number(i64),
+}
+
+/// A table, or just a position.
+#[derive(Debug, Clone, Serialize)]
+#[serde(transparent)]
+struct StationSetting(Station);
+
+impl<'de> Deserialize<'de> for StationSetting {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        struct Either;
+
+        impl<'de> Visitor<'de> for Either {
+            type Value = Station;
+
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str(
+                    "a station such as \"1.2 km\" or { name = \"Depot\", position = \"1.2 km\" }",
+                )
+            }
+
+            fn visit_str<E: de::Error>(self, position: &str) -> Result<Station, E> {
+                Ok(Station::new("", position.parse().map_err(E::custom)?))
+            }
+
+            fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Station, A::Error> {
+                Station::deserialize(MapAccessDeserializer::new(map))
+            }
+        }
+
+        from.deserialize_any(Either).map(Self)
+    }
+}
+
+impl TrackTable {
+    /// A line that has only its track so far.
+    pub fn line(&mut self, files: &mut Files<'_>) -> Result<Line, Fault> {
+        let in_track = |invalid: Invalid| invalid.within("track");
+        let mut line = Line::default();
+        (line.length, line.tracks, line.track_gap) = (self.length, self.tracks, self.gap);
+        line.speed_limits = self.speed_limits.clone();
+        if self.gap.is_some() {
+            Invalid::unless(*line.tracks.get_or_insert(2) == 2, "track.gap", "needs two tracks")?;
+        }
+        if let Some(file) = &mut self.file {
+            refuse("a track from a file", &[("length", self.length.is_some())])
+                .map_err(in_track)?;
+            let path = files.locate("track.file", file)?;
+            let select = self.select.as_ref().map(|select| match select {
+                Selection::Text(text) => text.clone(),
+                Selection::Number(number) => number.to_string(),
+            });
+            let read = track_files::read(&path, select.as_deref()).map_err(Error::from)?;
+            files
+                .warnings
+                .extend(read.warnings.iter().map(|warning| Place::file(&path).blame(warning)));
+            let point =
+                |p: &track_files::Point| (Metres(p.position_m), [p.east_m, p.north_m].map(Metres));
+            let alignment =
+                Alignment::new(&read.points.iter().map(point).collect::<Vec<_>>(), read.closed)
+                    .map_err(|invalid| Place::file(&path).blame(invalid))?;
+            line.alignment = Some(Arc::new(alignment));
+            line.stations = read
+                .stations
+                .into_iter()
+                .map(|s| Station::new(s.name, Metres(s.position_m)))
+                .collect();
+        } else {
+            refuse("a track with no file", &[("select", self.select.is_some())])
+                .map_err(in_track)?;
+        }
+        if let Some(stations) = &mut self.stations {
+            for (number, StationSetting(station)) in (1..).zip(&mut *stations) {
+                if station.name.is_empty() {
+                    station.name = format!("Station {number}");
+                }
+            }
+            line.stations = stations.iter().map(|station| station.0.clone()).collect();
+        }
+        Ok(line)
+    }
+}
