@@ -9,6 +9,11 @@ use crate::TableError;
 
 const MOST_COLUMNS: usize = 20_000;
 
+/// What a spreadsheet writes for a cell that it cannot compute. Such a row is no comment.
+const SPREADSHEET_ERRORS: [&str; 10] = [
+    "#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#NV", "#WERT!", "#VALEUR!",
+];
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Separator {
     Character(char),
@@ -33,6 +38,9 @@ pub(crate) struct Record<'a> {
 /// What follows the comment sign, if the text opens with one.
 pub(crate) fn comment(text: &str) -> Option<&str> {
     let text = text.trim_start_matches(' ');
+    if SPREADSHEET_ERRORS.iter().any(|error| text.starts_with(error)) {
+        return None;
+    }
     ["#", "//", "%"].iter().find_map(|sign| text.strip_prefix(sign))
 }
 

@@ -13,8 +13,8 @@ const MOST_COLUMNS_LISTED: usize = 30;
 
 /// A CSV-like table of up to 5 million cells, separated by commas, semicolons, tabs, bars or spaces.
 ///
-/// Rows above the header, empty rows and rows that open with `#`, `//` or `%` are skipped. Every
-/// other row must have as many cells as the header.
+/// Rows above the header, empty rows, rows that open with `#`, `//` or `%`, and a last row labelled
+/// `Total` are skipped. Every other row must have as many cells as the header.
 #[derive(Debug, Clone)]
 pub struct Table {
     header_line: usize,
@@ -50,8 +50,12 @@ impl Table {
             bounds: vec![0],
         };
         let mut first_width = None;
-        for row in rows {
+        let mut rows = rows.peekable();
+        while let Some(row) = rows.next() {
             let row = row?;
+            if rows.peek().is_none() && is_totals(&row) {
+                break;
+            }
             // A separator may end each row, but one row longer than the rest has been shifted.
             let widest = written_width.max(*first_width.get_or_insert(row.cells.len()));
             let spare = row.cells.get(table.width..);
@@ -198,6 +202,13 @@ impl<'a> Row<'a> {
     pub fn error(&self, column: &Column, cause: impl Display) -> TableError {
         TableError { column: Some(column.title().into()), ..TableError::at(self.line(), cause) }
     }
+}
+
+fn is_totals(row: &Record) -> bool {
+    let label = row.cells.iter().find(|cell| !cell.is_empty() && !number::is_number(cell));
+    label.is_some_and(|label| {
+        ["total", "totals"].contains(&label.to_lowercase().trim_end_matches(':'))
+    })
 }
 
 fn list<'a>(names: impl Iterator<Item = &'a str>, joint: &str) -> String {

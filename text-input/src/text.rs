@@ -21,19 +21,41 @@ pub fn read_text(path: &Path) -> io::Result<String> {
     decode(&bytes).ok_or_else(|| io::Error::other("it is not a text file"))
 }
 
-/// The text in UTF-8, UTF-16 or Windows-1252 (Latin-1), with `\n` for every line end and no
-/// byte-order mark. `None` if the bytes are not text.
+/// The text in UTF-8, UTF-16, Windows-1252 (Latin-1) or the encoding that XML declares, with `\n`
+/// for every line end and no byte-order mark. `None` if the bytes are not text.
 pub fn decode(bytes: &[u8]) -> Option<String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| match bytes {
         [1..=255, 0, ..] => (UTF_16LE, 0),
         [0, 1..=255, ..] => (UTF_16BE, 0),
         _ if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
-        _ => (WINDOWS_1252, 0),
+        _ => (declared(bytes).unwrap_or_else(|| likeliest(bytes)), 0),
     });
-    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
+    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    if damaged && encoding != UTF_8 {
+        return None;
+    }
     // DOS editors end a file with Ctrl-Z.
     (!text.contains('\0'))
         .then(|| text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// The code page that an XML declaration names. One that says UTF-8 has been proved wrong.
+fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
+    let declaration =
+        bytes.trim_ascii_start().strip_prefix(b"<?xml")?.split(|&b| b == b'>').next()?;
+    let (_, rest) = str::from_utf8(declaration).ok()?.split_once("encoding")?;
+    let encoding = Encoding::for_label(rest.split(['"', '\'']).nth(1)?.as_bytes())?;
+    (encoding.output_encoding() != UTF_8).then_some(encoding)
+}
+
+/// A stray byte must not garble every accent of a UTF-8 file.
+fn likeliest(bytes: &[u8]) -> &'static Encoding {
+    let (mut sound, mut stray) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        sound += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        stray += chunk.invalid().len();
+    }
+    if sound > stray { UTF_8 } else { WINDOWS_1252 }
 }
 
 #[cfg(test)]
@@ -58,5 +80,12 @@ mod tests {
             assert_eq!(decode(&bytes).as_deref(), Some(text));
         }
         assert_eq!(decode(b"PK\x03\x04\0\0\0"), None);
+    }
+
+    #[test]
+    fn a_declared_code_page_is_used_and_a_stray_byte_stays_alone() {
+        let cyrillic = decode(b"<?xml version='1.0' encoding='windows-1251'?>\xcc\xe8\xf0");
+        assert!(cyrillic.unwrap().ends_with("Мир"));
+        assert_eq!(decode(b"\xc3\xa9t\xc3\xa9 \xeb").as_deref(), Some("été \u{fffd}"));
     }
 }

@@ -23,6 +23,7 @@ fn every_layout_gives_the_same_numbers() {
         "# name, position, and so on\nposition\n-2.5\n1250\n",
         "name, position\n\"a, \"\"b\"\"\nc\", \"-2,5\"\nb, 1250\n",
         "name,position\n,m,\na,-2.5,\nname,position\nb,1250,\n",
+        "name,position\na,-2.5\nb,1250\nTotal,1247.5\n",
         "position\n-2,5\n1250\n",
     ] {
         assert_eq!(positions(text), Ok(vec![-2.5, 1250.0]), "{text}");
@@ -62,6 +63,7 @@ fn errors_name_the_line_and_the_cause() {
         ("name;position\n0,5;1.234", 2, "may mean"),
         ("name,position\n0.5,\"1,234\"", 2, "may mean"),
         ("name,position\n\"a\nb\",1\nc,NaN", 4, "`NaN` is not a number"),
+        ("position,name\n#DIV/0!,a", 2, "not a number"),
         ("name,position\na,-inf", 2, "not a number"),
         ("name,position\na,1e999", 2, "too large"),
         ("name,position\na,1.2.3", 2, "not a number"),
