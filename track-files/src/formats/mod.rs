@@ -75,7 +75,10 @@ fn from_text(text: &str) -> Result<Network, TrackError> {
         return geojson::read(text);
     }
     if !start.starts_with('<') {
-        return points::read(text);
+        // GeoJSON with something before it is better told so than that it is a bad table.
+        let like_geojson = || text.contains("\"coordinates\"") && text.contains('{');
+        return points::read(text)
+            .or_else(|error| if like_geojson() { geojson::read(text) } else { Err(error) });
     }
     let xml = xml::Xml::parse(text)?;
     match xml.root().tag_name().name() {

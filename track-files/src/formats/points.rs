@@ -37,6 +37,7 @@ const MAP_GRID_M: f64 = 1e6;
 pub(super) fn read(text: &str) -> Result<Network, TrackError> {
     let expected = [&["latitude", "longitude", "x", "y"], LATITUDE, LONGITUDE, X, Y, STATION, NAME];
     let table = Table::parse(text, &expected.concat())?;
+    limits::check(table.rows().len(), limits::POINTS, "points")?;
     let mut network = Network::default();
     let coordinates = if table.column(LATITUDE)?.or(table.column(LONGITUDE)?).is_some() {
         geographic(&table, table.require(LONGITUDE)?, table.require(LATITUDE)?)?

@@ -13,6 +13,7 @@ const SHORTEST_JUMP_M: f64 = 5000.0;
 const JUMP_FACTOR: f64 = 20.0;
 /// Ends that are closer than this share of the length look like a loop.
 const NEARLY_CLOSED_SHARE: f64 = 0.02;
+const GARBLED_RUN: usize = 4;
 
 /// Longitudes and latitudes without a metro, where swapping the two puts many cities that have one:
 /// the Arctic (India), the Antarctic (eastern America), and Somalia and its sea (western Europe).
@@ -31,9 +32,21 @@ pub(super) fn bridged(gaps: &[(f64, f64)]) -> Option<String> {
 }
 
 pub(super) fn doubts(line: &Alignment) -> impl Iterator<Item = String> {
-    [swapped(line), reversal(&line.points), jump(&line.points), nearly_closed(line)]
+    [swapped(line), reversal(&line.points), jump(&line.points), nearly_closed(line), garbled(line)]
         .into_iter()
         .flatten()
+}
+
+/// Cyrillic or East Asian text that was read as Latin-1 has runs of accents that no word has.
+fn garbled(line: &Alignment) -> Option<String> {
+    let is_upper_1252 =
+        |c: char| ('\u{80}'..='\u{ff}').contains(&c) || "€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ".contains(c);
+    let has_run = |name: &&String| {
+        name.split(|c| !is_upper_1252(c)).any(|run| run.chars().count() >= GARBLED_RUN)
+    };
+    let mut names = line.name.iter().chain(line.stations.iter().map(|station| &station.name));
+    let name = names.find(|name| has_run(name) || name.contains('\u{fffd}'))?;
+    Some(format!("the name `{name}` looks garbled; save the file as UTF-8"))
 }
 
 fn swapped(line: &Alignment) -> Option<String> {

@@ -2,6 +2,7 @@
 
 mod checks;
 mod joining;
+mod layout;
 mod plane;
 mod stations;
 
@@ -11,8 +12,8 @@ use joining::{Path, TOUCHING_M, WIDEST_GAP_M};
 pub(crate) use plane::Plane;
 use plane::{Xy, distance, nearest_on};
 
-use crate::network::{Coordinate, Frame, Kind, Line, Network, Part};
-use crate::{Alignment, Point, TrackError, limits};
+use crate::network::{Frame, Kind, Line, Part};
+use crate::{TrackError, limits};
 
 /// A point this close to the one before repeats it.
 const REPEATED_M: f64 = 0.001;
@@ -20,8 +21,6 @@ const REPEATED_M: f64 = 0.001;
 const FARTHEST_M: f64 = 1e6;
 /// A detached piece shorter than this share of the line is a stray, not the rest of the line.
 const STRAY_SHARE: f64 = 0.1;
-/// Parts that point against the majority by more than this share leave the direction in doubt.
-const CONTRARY_SHARE: f64 = 0.25;
 
 /// The parts of a line, joined into one piece or several.
 pub(crate) struct Course {
@@ -122,121 +121,10 @@ impl Course {
             .filter(|&gap| gap > WIDEST_GAP_M)
             .min_by(f64::total_cmp)
     }
-
-    /// Lays out the piece with this number, counting from 1, or else the longest.
-    pub fn alignment(
-        &self,
-        number: Option<usize>,
-        line: &Line,
-        network: &Network,
-    ) -> Result<Alignment, TrackError> {
-        let piece = &self.pieces[number.unwrap_or(1) - 1];
-        let (entries, direction_is_clear) = self.forwards(piece);
-        let mut alignment = self.trace(&entries)?;
-        stations::place(&mut alignment, &line.stops, &network.places);
-        let backwards = runs_backwards(&alignment, line);
-        if backwards == Some(true) {
-            alignment = self.trace(&reversed(&entries))?;
-            stations::place(&mut alignment, &line.stops, &network.places);
-        }
-        alignment.name = line.name.clone();
-        let mut warnings = [&network.warnings[..], &line.warnings].concat();
-        if number.is_none() && !self.is_whole() {
-            warnings.push(format!(
-                "the line has branches, a second track or stray parts; the longest run is taken, and \
-                 {:.0} m are left out (`{} piece 2` selects the next longest)",
-                self.lengths.iter().sum::<f64>() - entries.iter().map(|e| self.lengths[e / 2]).sum::<f64>(),
-                line.key
-            ));
-        } else if number.is_none() && piece.branches {
-            warnings.push("the line branches and rejoins itself; all of it is run once".into());
-        }
-        if !direction_is_clear && backwards.is_none() {
-            warnings.push("the parts point both ways; check which end the line starts from".into());
-        }
-        warnings.append(&mut alignment.warnings);
-        warnings.extend(checks::doubts(&alignment));
-        Ok(Alignment { warnings, ..alignment })
-    }
-
-    /// The piece in the direction in which most of it was drawn, and whether that is clear.
-    fn forwards(&self, piece: &Path) -> (Vec<usize>, bool) {
-        let any_directed = piece.entries.iter().any(|entry| self.parts[entry / 2].directed);
-        let mut drawn = [0.0; 2];
-        for entry in piece.entries.iter().filter(|&e| self.parts[e / 2].directed || !any_directed) {
-            drawn[entry % 2] += self.lengths[entry / 2];
-        }
-        let [with, against] = drawn;
-        let entries =
-            if with >= against { piece.entries.clone() } else { reversed(&piece.entries) };
-        (entries, any_directed && with.min(against) <= CONTRARY_SHARE * (with + against))
-    }
-
-    /// The points along a path, in the plane about its first.
-    fn trace(&self, entries: &[usize]) -> Result<Alignment, TrackError> {
-        let apart = |a: Coordinate, b: Coordinate| self.plane.ground_distance(a, b);
-        let mut path: Vec<(Coordinate, f64)> = Vec::new();
-        let mut gaps = Vec::new();
-        for entry in entries {
-            let mut coordinates = self.parts[entry / 2].coordinates.clone();
-            if entry % 2 == 1 {
-                coordinates.reverse();
-            }
-            for (index, at) in coordinates.into_iter().enumerate() {
-                let Some(&(last, position)) = path.last() else {
-                    path.push((at, 0.0));
-                    continue;
-                };
-                let step = apart(last, at);
-                if step > if index == 0 { TOUCHING_M } else { REPEATED_M } {
-                    gaps.extend((index == 0).then_some((position, step)));
-                    path.push((at, position + step));
-                }
-            }
-        }
-        let closed = match &mut path[..] {
-            [] | [_] => return Err(TrackError::new("a line needs at least two different points")),
-            [first, _, .., before, last]
-                if apart(first.0, last.0) <= TOUCHING_M
-                    && apart(before.0, first.0) > REPEATED_M =>
-            {
-                *last = (first.0, before.1 + apart(before.0, first.0));
-                true
-            }
-            _ => false,
-        };
-        let plane = Plane { origin: path[0].0, ..self.plane };
-        let point = |(at, position_m)| {
-            let [east_m, north_m] = plane.project(at);
-            Point { east_m, north_m, position_m }
-        };
-        Ok(Alignment {
-            name: None,
-            points: path.into_iter().map(point).collect(),
-            closed,
-            stations: Vec::new(),
-            parts: entries.len(),
-            warnings: Vec::from_iter(checks::bridged(&gaps)),
-            plane,
-        })
-    }
 }
 
 /// The same for a part and its copy, whichever way each is drawn.
 fn either_way(part: &Part) -> Vec<[u64; 2]> {
     let bits: Vec<_> = part.coordinates.iter().map(|at| at.map(f64::to_bits)).collect();
     bits.iter().rev().copied().collect::<Vec<_>>().min(bits)
-}
-
-fn reversed(entries: &[usize]) -> Vec<usize> {
-    entries.iter().rev().map(|entry| entry ^ 1).collect()
-}
-
-/// Whether the end stations contradict a route's `from` and `to`, if their names tell.
-fn runs_backwards(alignment: &Alignment, line: &Line) -> Option<bool> {
-    let (first, last) = (&alignment.stations.first()?.name, &alignment.stations.last()?.name);
-    let is = |name: &str, key| line.kind == Kind::Route && line.property(key) == Some(name);
-    let (with, against) =
-        (is(first, "from") || is(last, "to"), is(first, "to") || is(last, "from"));
-    (with != against).then_some(against)
 }

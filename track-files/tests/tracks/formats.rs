@@ -118,6 +118,7 @@ fn doubtful_lines_come_with_a_warning() {
     for (text, warning) in [
         (format!("lon,lat\n{}", spelt(&BEND, "LAT,LON\n")), "swapped"),
         ("lon,lat\n40.7,-74\n40.71,-74\n".into(), "swapped"),
+        ("x,y,name\n0,0,Àðáàò\n200,0,\n".into(), "garbled"),
         ("x,y\n0,0\n200,0\n100,0\n300,0\n".into(), "turns back on itself at 200 m"),
         ("x,y\n0,0\n50,0\n100,0\n9000,0\n".into(), "jumps 8900 m"),
         ("x,y\n0,0\n900,0\n900,900\n0,900\n0,20\n".into(), "ends are 20 m apart"),

@@ -20,6 +20,7 @@ fn errors_give_the_line_and_the_cause() {
         ("\0\0\0".into(), None, "not a text file"),
         ("PK\x03\x04 cut short".into(), None, "cannot unpack"),
         ("{\n\"type\": ,}".into(), Some(2), "JSON is not valid"),
+        (format!("// Red\n{}", geometry("[]")), Some(1), "JSON is not valid"),
         (r#"{"type": "Topology"}"#.into(), None, "TopoJSON"),
         (geometry("[[35.68, 139.76], [35.69, 139.77]]"), None, "swapped"),
         (geometry("[[539000, 5740000], [539500, 5740000]]"), None, "projected"),

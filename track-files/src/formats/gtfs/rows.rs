@@ -41,10 +41,15 @@ impl Row<'_> {
         }
         // Neither degrees nor sequence numbers group their digits, so a comma is decimal.
         let text = self.text(wanted);
-        text.replace(',', ".").parse().ok().filter(|n: &f64| n.is_finite()).ok_or_else(|| {
-            let (name, text) = (self.names[wanted], tidy(&text).unwrap_or_default());
-            TrackError::new(format!("column `{name}`: `{text}` is not a number"))
-        })
+        text.replace(',', ".")
+            .replace('\u{2212}', "-")
+            .parse()
+            .ok()
+            .filter(|n: &f64| n.is_finite())
+            .ok_or_else(|| {
+                let (name, text) = (self.names[wanted], tidy(&text).unwrap_or_default());
+                TrackError::new(format!("column `{name}`: `{text}` is not a number"))
+            })
     }
 
     pub fn coordinate(&self, lon: usize, lat: usize) -> Result<Coordinate, TrackError> {
@@ -85,7 +90,7 @@ pub(super) fn scan(
         if !more {
             return Ok(());
         }
-        // No field of a feed may hold a line break.
+        // An unclosed quote swallows the cells and rows after it.
         if record.as_slice().contains(&b'\n') && record.len() < header.as_ref().map_or(0, |h| h.1) {
             return Err(TrackError::new("a quote opens here and is not closed").at(first_line));
         }
