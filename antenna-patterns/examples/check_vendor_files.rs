@@ -2,18 +2,15 @@
 //!
 //! `cargo run -p antenna-patterns --example check_vendor_files -- FOLDER`
 //!
-//! Files in a format that has no reader must be refused as such. The exit status is 1 on a miss.
+//! A file must give a warning if, and only if, its notes say `WARN`. The first option that the
+//! warning names must then silence it, with the figures still met. The exit status is 1 on a miss.
 
 use std::collections::HashMap;
 use std::error::Error;
 use std::path::Path;
 use std::process::ExitCode;
 
-use antenna_patterns::{Antenna, Degrees, ReadOptions, Reading, parse};
-
-/// Cuts are measured at this many points to the circle.
-const POINTS: usize = 3600;
-const STEP_DEG: f64 = 360.0 / POINTS as f64;
+use antenna_patterns::{Format, ReadOptions, Reading, Word, parse};
 
 type Row<'a> = HashMap<&'a str, &'a str>;
 
@@ -29,17 +26,13 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         let row: Row = names.iter().copied().zip(line.splitn(names.len(), ',')).collect();
         let file = cell(&row, "file");
         println!("{file}");
-        let is_supported = matches!(cell(&row, "format"), "msi" | "az_el_gain");
-        let passed = match parse(&read(&folder.join(file))?, &ReadOptions::default()) {
-            Ok(reading) => is_supported && compare(&reading, &row)?,
-            Err(error) => {
-                println!("  refused: {error}");
-                !is_supported && error.to_string().contains("not supported")
-            }
-        };
-        println!("  {}", if passed { "ok" } else { "MISS" });
+        let verdict = check(&read(&folder.join(file))?, &row);
+        println!(
+            "  {}",
+            verdict.as_ref().map_or_else(|miss| format!("MISS: {miss}"), |()| "ok".into())
+        );
         files += 1;
-        misses += usize::from(!passed);
+        misses += usize::from(verdict.is_err());
     }
     println!("{files} files, {misses} missed");
     Ok(ExitCode::from(u8::from(files == 0 || misses > 0)))
@@ -60,79 +53,89 @@ fn read(path: &Path) -> Result<String, String> {
         .unwrap_or_else(|error| error.as_bytes().iter().copied().map(char::from).collect()))
 }
 
-fn compare(reading: &Reading, row: &Row) -> Result<bool, Box<dyn Error>> {
-    let is_two_cuts = cell(row, "format") == "msi";
-    let antenna = &reading.antenna;
-    let (azimuth, elevation) = peak_direction(antenna);
-    let gain = |azimuth, elevation| antenna.gain_at(Degrees(azimuth), Degrees(elevation)).0;
-    let peak = gain(azimuth, elevation);
-    // 3D files are measured on the great circle through the peak. Two-cut files are measured
-    // where their horizontal cut lies: on the horizon if the beam reaches it, else on its cone.
-    let cone = if gain(azimuth, 0.0) > peak - 0.1 { 0.0 } else { elevation };
-    let level = antenna.turned(Degrees(-azimuth), Degrees(0.0));
-    let level = level.turned(Degrees(0.0), Degrees(-elevation));
-    let horizontal = |angle: f64| match is_two_cuts {
-        true => gain(azimuth + angle, cone),
-        false => level.gain_at(Degrees(angle), Degrees(0.0)).0,
-    };
-    let figures = [
-        ("freq_mhz", reading.frequency_mhz.unwrap_or(f64::NAN), 0.05),
-        ("peak_dbi", peak, 0.05),
-        ("peak_az_deg", azimuth, 1.0),
-        ("peak_el_deg", elevation, 1.0),
-        ("h_beamwidth_deg", beamwidth(horizontal), 1.5),
-        ("v_beamwidth_deg", beamwidth(|angle| gain(azimuth, elevation + angle)), 1.5),
-        ("front_to_back_db", peak - horizontal(180.0), 1.5),
+fn check(text: &str, row: &Row) -> Result<(), Box<dyn Error>> {
+    let reading = parse(text, &ReadOptions::default())?;
+    reading.warnings.iter().for_each(|warning| println!("  warning: {warning}"));
+    reading.notes.iter().for_each(|note| println!("  note: {note}"));
+    compare(&reading, row)?;
+    match (cell(row, "notes").contains("WARN"), reading.warnings.first()) {
+        (false, None) => Ok(()),
+        (false, Some(_)) => Err("a sound file gave a warning".into()),
+        (true, None) => Err("a misleading file gave no warning".into()),
+        (true, Some(warning)) => {
+            let settled = parse(text, &follow(warning).ok_or("the warning names no option")?)?;
+            compare(&settled, row)?;
+            settled.warnings.first().map_or(Ok(()), |left| Err(format!("still: {left}").into()))
+        }
+    }
+}
+
+/// The options that do what the first `key = "word"` of a warning says.
+fn follow(warning: &str) -> Option<ReadOptions> {
+    fn choice<T: Word>(word: &str) -> Option<T> {
+        T::ALL.iter().copied().find(|choice| choice.word() == word)
+    }
+    let (before, after) = warning.split_once(" = \"")?;
+    let (key, word) = (before.rsplit(' ').next()?, after.split('"').next()?);
+    println!("  with {key} = \"{word}\":");
+    let mut options = ReadOptions::default();
+    match key {
+        "gain_unit" => options.gain_unit = choice(word),
+        "levels" => options.levels = choice(word),
+        "azimuth_sense" => options.azimuth_sense = choice(word),
+        "elevation_sense" => options.elevation_sense = choice(word),
+        "prefer_cut" => options.prefer_cut = choice(word),
+        "missing_azimuths" => options.missing_azimuths = choice(word),
+        "missing_elevations" => options.missing_elevations = choice(word),
+        _ => return None,
+    }
+    Some(options)
+}
+
+fn compare(reading: &Reading, row: &Row) -> Result<(), Box<dyn Error>> {
+    let figures = reading.figures;
+    let measured = [
+        ("freq_mhz", reading.frequency.map(|frequency| frequency.0), 0.05),
+        ("peak_dbi", figures.peak.map(|peak| peak.0), 0.05),
+        ("peak_az_deg", Some(figures.azimuth.0), 1.0),
+        ("peak_el_deg", Some(figures.elevation.0), 1.0),
+        ("h_beamwidth_deg", Some(figures.horizontal_beamwidth.0), 1.5),
+        ("v_beamwidth_deg", figures.vertical_beamwidth.map(|width| width.0), 1.5),
+        ("front_to_back_db", figures.front_to_back.map(|ratio| ratio.0), 1.5),
     ];
-    let mut passed = cell(row, "notes").contains("WARN") != reading.warnings.is_empty();
-    for (name, measured, tolerance) in figures {
+    let mut misses = Vec::new();
+    for (name, value, tolerance) in measured {
         if !cell(row, name).is_empty() {
-            let expected: f64 = cell(row, name).parse()?;
-            let is_close = (measured - expected).abs() <= tolerance;
-            let mark = if is_close { "" } else { "  <- MISS" };
-            println!("  {name:<17}{measured:>9.2}  expected {expected:>8.2}{mark}");
-            passed &= is_close;
-        }
-    }
-    for warning in &reading.warnings {
-        println!("  warning: {warning}");
-    }
-    Ok(passed)
-}
-
-/// The (azimuth, elevation) of the highest gain; on a flat top, the point nearest its middle.
-/// Of separate tops of the same height, the one nearest the boresight counts.
-fn peak_direction(antenna: &Antenna) -> (f64, f64) {
-    let (mut highest, mut top) = (f64::MIN, Vec::new());
-    for azimuth in (-360..360).map(|halves| f64::from(halves) / 2.0) {
-        for elevation in (-900..=900).map(|tenths| f64::from(tenths) / 10.0) {
-            let gain = antenna.gain_at(Degrees(azimuth), Degrees(elevation)).0;
-            if gain > highest + 1e-9 {
-                (highest, top) = (gain, Vec::new());
-            }
-            if gain > highest - 1e-9 {
-                top.push((azimuth, elevation));
+            let (value, expected) = (value.unwrap_or(f64::NAN), cell(row, name).parse::<f64>()?);
+            println!("  {name:<17}{value:>9.2}  expected {expected:>8.2}");
+            if !(0.0..=tolerance).contains(&(value - expected).abs()) {
+                misses.push(name);
             }
         }
     }
-    let tops = top.chunk_by(|a, b| b.0 - a.0 <= 0.5);
-    let off_boresight = |top: &[(f64, f64)]| top[top.len() / 2].0.abs();
-    let nearest = tops.min_by(|a, b| off_boresight(a).total_cmp(&off_boresight(b)));
-    let top = nearest.unwrap_or_default().to_vec();
-    let count = top.len() as f64;
-    let middle = top.iter().fold((0.0, 0.0), |sum, p| (sum.0 + p.0 / count, sum.1 + p.1 / count));
-    let distance = |p: &(f64, f64)| (p.0 - middle.0).hypot(p.1 - middle.1);
-    top.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(middle)
+    if cell(row, "peak_dbi").is_empty() && figures.peak.is_some() {
+        misses.push("a gain that the file does not have");
+    }
+    // The figures come from the file, so check that the antenna built from it bears them out.
+    let at_peak = reading.antenna.gain_at(figures.azimuth, figures.elevation).0;
+    let shortfall = figures.peak.unwrap_or_default().0 - at_peak;
+    println!("  {:<17}{shortfall:>9.2}", "3D peak short by");
+    if shortfall.abs() > 0.25 {
+        misses.push("the gain towards the peak");
+    }
+    if label(reading.format) != cell(row, "format") {
+        misses.push("format");
+    }
+    if misses.is_empty() { Ok(()) } else { Err(misses.join(", ").into()) }
 }
 
-/// The width of the lobe around angle 0, taken 3 dB below the gain there.
-fn beamwidth(cut: impl Fn(f64) -> f64) -> f64 {
-    let edge = cut(0.0) - 3.0;
-    let reach = |sign: f64| {
-        let at = |step: usize| cut(sign * step as f64 * STEP_DEG);
-        let outside = (1..POINTS).find(|&step| at(step) < edge)?;
-        let overshoot = (edge - at(outside)) / (at(outside - 1) - at(outside));
-        Some((outside as f64 - overshoot) * STEP_DEG)
-    };
-    reach(1.0).zip(reach(-1.0)).map_or(360.0, |(right, left)| right + left)
+/// The name of a format in `expected.csv`.
+fn label(format: Format) -> String {
+    match format {
+        Format::Ant => "ant".into(),
+        Format::Columns => "az_el_gain".into(),
+        Format::Feko => "ffe".into(),
+        Format::Nec => "nec".into(),
+        other => other.to_string().to_lowercase(),
+    }
 }

@@ -50,9 +50,13 @@ impl Antenna {
         Self::new(Pattern::Element(element), element.peak_dbi)
     }
 
-    pub(crate) fn from_table(table: Table) -> Self {
+    /// `to_table` takes a direction from the antenna's frame to the table's.
+    pub(crate) fn from_table(table: Table, to_table: Matrix3<f64>) -> Self {
         let peak = table.peak_dbi();
-        Self::new(Pattern::Table(Arc::new(table)), peak)
+        Self {
+            to_pattern: Some(to_table).filter(|matrix| *matrix != Matrix3::identity()),
+            ..Self::new(Pattern::Table(Arc::new(table)), peak)
+        }
     }
 
     /// The same gain in every direction.

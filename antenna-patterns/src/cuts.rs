@@ -5,7 +5,7 @@
 //! Each meridian is then a blend of the front and back halves of the vertical cut, moved up or
 //! down to pass through the horizontal cut.
 
-use crate::direction::{SAME_ANGLE, distinct, wrap, wrap_node};
+use crate::direction::{SAME_ANGLE, distinct, fold, wrap, wrap_node};
 use crate::table::{Axis, Table, lerp};
 use crate::units::{NULL_DBI, to_db, to_ratio};
 
@@ -37,7 +37,7 @@ impl Cut {
         Self { axis: Axis::circular(&angles), angles, levels }
     }
 
-    fn points(&self) -> impl Iterator<Item = (f64, f64)> {
+    pub fn points(&self) -> impl Iterator<Item = (f64, f64)> {
         self.angles.iter().copied().zip(self.levels.iter().copied())
     }
 
@@ -123,9 +123,17 @@ impl Cuts {
         ordered.map(|(horizontal, vertical)| horizontal - vertical)
     }
 
+    pub fn horizontal(&self) -> &Cut {
+        &self.horizontal
+    }
+
+    pub fn vertical(&self) -> &Cut {
+        &self.vertical
+    }
+
     /// Lowers the horizontal cut, for one that was normalised to its own peak but misses the beam.
     pub fn lower_horizontal(&mut self, db: f64) {
-        self.horizontal = self.horizontal.map(|angle, level| (angle, level - db));
+        self.horizontal = self.horizontal.map(|angle, level| (angle, (level - db).min(0.0)));
     }
 
     /// The gain over the whole sphere; `None` if the cuts are too fine to tabulate.
@@ -197,11 +205,6 @@ struct Parallel {
 // Not `lerp`: its subtraction would lose a deep null beside a strong lobe.
 fn blend(front: f64, back: f64, front_share: f64) -> f64 {
     front * front_share + back * (1.0 - front_share)
-}
-
-/// The elevation of a point of the vertical cut, whichever half it is in.
-fn fold(angle: f64) -> f64 {
-    if angle.abs() > 90.0 { 180.0_f64.copysign(angle) - angle } else { angle }
 }
 
 /// `nodes` with each long interval divided evenly.

@@ -54,6 +54,11 @@ pub(crate) fn wrap(degrees: f64) -> f64 {
     degrees - 360.0 * libm::floor((degrees + 180.0) / 360.0)
 }
 
+/// The elevation of an angle in -180..=180 that is counted up from the horizon and over the poles.
+pub(crate) fn fold(angle: f64) -> f64 {
+    if angle.abs() > 90.0 { 180.0_f64.copysign(angle) - angle } else { angle }
+}
+
 /// Angles closer than this many degrees are one angle, written with different rounding.
 pub(crate) const SAME_ANGLE: f64 = 1e-4;
 
@@ -69,4 +74,13 @@ pub(crate) fn distinct(angles: impl IntoIterator<Item = f64>) -> Vec<f64> {
     angles.sort_by(f64::total_cmp);
     angles.dedup_by(|next, kept| *next - *kept < SAME_ANGLE);
     angles
+}
+
+/// The place of `angle` in a list that [`distinct`] made from it and others.
+pub(crate) fn place(nodes: &[f64], angle: f64) -> usize {
+    nodes.partition_point(|node| *node <= angle) - 1
+}
+
+pub(crate) fn is_pole(elevation: f64) -> bool {
+    elevation.abs() > 90.0 - SAME_ANGLE
 }

@@ -26,19 +26,28 @@
 //! | `formulas` | The patterns of the built-in antennas |
 //! | `table` | Interpolation in a grid of gains |
 //! | `cuts` | From a horizontal and a vertical cut to a grid |
-//! | `reading` | What goes into and comes out of [`parse`] |
+//! | `figures` | [`Figures`]: peak, beamwidths and front-to-back ratio |
+//! | `options` | [`ReadOptions`], and the words that users write for them |
+//! | `reading` | What comes out of [`parse`] |
 //! | `formats` | Recognition of files, and one reader per format |
 
 mod antenna;
 mod cuts;
 mod direction;
+mod figures;
 mod formats;
 mod formulas;
+mod options;
 mod reading;
 mod table;
 mod units;
 
 pub use antenna::Antenna;
+pub use figures::Figures;
 pub use formats::parse;
-pub use reading::{AzimuthSense, ElevationSense, GainUnit, ParseError, ReadOptions, Reading};
-pub use units::{Dbi, Degrees, LossDb};
+pub use options::{
+    Axis, AzimuthSense, ElevationSense, Fill, GainUnit, Levels, Plane, Polarization, ReadOptions,
+    RowAngle, Word,
+};
+pub use reading::{Format, ParseError, Reading};
+pub use units::{Dbi, Degrees, LossDb, Megahertz};

@@ -1,65 +1,72 @@
-//! What goes into and comes out of [`parse`](crate::parse).
+//! What comes out of [`parse`](crate::parse).
+
+use std::fmt;
 
 use crate::antenna::Antenna;
-
-/// What a file may leave unsaid. Start from [`ReadOptions::default`] and set fields.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// The way the file counts azimuth.
-    pub azimuth: AzimuthSense,
-    /// The way a three-column file counts elevation. MSI files have their own rule.
-    pub elevation: ElevationSense,
-    /// The unit of the file's gains. `None` takes it from the header, or else the format's usual
-    /// one: dBi for three columns, dBd for an MSI `GAIN` line.
-    pub gain_unit: Option<GainUnit>,
-}
-
-/// The way a file counts azimuth, seen from above.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum AzimuthSense {
-    /// 90° is to the right of the boresight.
-    #[default]
-    Clockwise,
-    /// 90° is to the left of the boresight.
-    Anticlockwise,
-}
-
-/// The way a file counts elevation.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ElevationSense {
-    /// 0° is the horizon and 90° the zenith.
-    #[default]
-    Up,
-    /// 0° is the horizon and 90° the nadir.
-    Down,
-    /// 0° is the zenith, 90° the horizon and 180° the nadir.
-    FromZenith,
-}
-
-/// The unit of a file's gains.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum GainUnit {
-    /// Decibels over an isotropic radiator.
-    Dbi,
-    /// Decibels over a half-wave dipole: 0 dBd is 2.15 dBi.
-    Dbd,
-    /// Power ratio to an isotropic radiator.
-    Linear,
-}
+use crate::figures::Figures;
+use crate::units::{Degrees, Megahertz};
 
 /// What was read from a file.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Reading {
-    /// The pattern, with the file's boresight along x.
+    /// The pattern, with its boresight along x. Its peak is 0 dBi if `figures.peak` is `None`.
     pub antenna: Antenna,
-    /// The frequency that the file states; the middle, if it states a band.
-    pub frequency_mhz: Option<f64>,
+    /// The format that was recognised.
+    pub format: Format,
+    /// The pattern in a few numbers, in the file's own frame.
+    pub figures: Figures,
+    /// The azimuth and elevation of the peak in the frame of `antenna`. They differ from those of
+    /// `figures` by the options `boresight` and `up`.
+    pub beam: (Degrees, Degrees),
+    /// The frequency of the pattern that was read; the middle, if the file states a band.
+    pub frequency: Option<Megahertz>,
+    /// All the frequencies that the file has patterns for, in rising order.
+    pub frequencies: Vec<Megahertz>,
     /// Doubts about the file and repairs made to it, for the user to see.
     pub warnings: Vec<String>,
+    /// Choices made in a sound file, and what the user should know before relying on it.
+    pub notes: Vec<String>,
+}
+
+/// A kind of pattern file. It displays as its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// MSI/Planet.
+    Msi,
+    /// NSMA WG16.99.050 or TIA-804.
+    Nsma,
+    /// Radio Mobile or Ubiquiti `.ant`.
+    Ant,
+    /// One row per direction.
+    Columns,
+    /// One angle per row and the other per column.
+    Matrix,
+    /// A far-field export or far-field source of CST Studio.
+    Cst,
+    /// A report exported from HFSS.
+    Hfss,
+    /// A FEKO far field.
+    Feko,
+    /// The output of NEC-2.
+    Nec,
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Msi => "MSI",
+            Self::Nsma => "NSMA",
+            Self::Ant => "Radio Mobile",
+            Self::Columns => "columns",
+            Self::Matrix => "matrix",
+            Self::Cst => "CST",
+            Self::Hfss => "HFSS",
+            Self::Feko => "FEKO",
+            Self::Nec => "NEC-2",
+        })
+    }
 }
 
 /// Why a file was refused. It displays as the cause alone; the caller adds file and line.

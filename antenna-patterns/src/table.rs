@@ -79,6 +79,17 @@ impl Table {
         self.peak_dbi
     }
 
+    /// The azimuths and the elevations that the table was made from.
+    pub fn nodes(&self) -> (&[f64], &[f64]) {
+        let padded = &self.azimuths.nodes;
+        (&padded[1..padded.len() - 1], &self.elevations.nodes)
+    }
+
+    /// The gain at the azimuth and the elevation with these places among the [`nodes`](Self::nodes).
+    pub fn cell(&self, column: usize, row: usize) -> f64 {
+        self.gains[row * self.azimuths.nodes.len() + column + 1]
+    }
+
     /// The power gain averaged over the sphere, sampled every degree.
     pub fn mean_dbi(&self) -> f64 {
         let (mut power, mut area) = (0.0, 0.0);

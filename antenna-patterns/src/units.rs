@@ -14,6 +14,10 @@ pub struct LossDb(pub f64);
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct Degrees(pub f64);
 
+/// A frequency in megahertz.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+pub struct Megahertz(pub f64);
+
 /// Gain of a half-wave dipole, which is also the zero of the dBd scale.
 pub(crate) const DIPOLE_DBI: f64 = 2.15;
 

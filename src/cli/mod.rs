@@ -1,5 +1,6 @@
 //! Arguments, commands and exit status.
 
+mod antenna;
 mod check;
 mod run;
 mod templates;
@@ -39,6 +40,8 @@ enum Command {
     Init(templates::Init),
     /// Validate a scenario and warn of likely mistakes
     Check(check::Check),
+    /// Show what is read from an antenna pattern file
+    Antenna(antenna::Antenna),
     /// Write the Wireshark dissector for LOC and EOA messages
     Dissector(templates::Dissector),
 }
@@ -73,6 +76,7 @@ pub fn main() -> ExitCode {
         Command::Run(run) => run.execute(json),
         Command::Init(init) => init.execute(json).map(|()| ExitCode::SUCCESS),
         Command::Check(check) => check.execute(json).map(|()| ExitCode::SUCCESS),
+        Command::Antenna(antenna) => antenna.execute(json).map(|()| ExitCode::SUCCESS),
         Command::Dissector(dissector) => dissector.execute(json).map(|()| ExitCode::SUCCESS),
     };
     status.unwrap_or_else(|error| {

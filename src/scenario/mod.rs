@@ -52,8 +52,12 @@ impl Scenario {
     fn read(mut source: Source) -> Result<Self, Error> {
         let mut document: Document = source.deserialize()?;
         let mut antennas = Antennas::new(&source);
-        let plan =
-            Plan::new(&mut document, &mut antennas).map_err(|fault| fault.locate(&source))?;
+        let locate = |fault: source::Fault| fault.locate(&source);
+        let mut plan = Plan::new(&mut document, &mut antennas).map_err(locate)?;
+        // Only the plan knows the channel, by which a pattern is chosen from a file of several.
+        if antennas.tune(plan.first_channel()) {
+            plan = Plan::new(&mut document, &mut antennas).map_err(locate)?;
+        }
         // Much can only be checked by putting the world together.
         let trial = plan.build(Seed(document.seed)).map_err(|invalid| source.blame(&invalid))?;
         let mut warnings = antennas.into_warnings(plan.first_channel());

@@ -1,28 +1,56 @@
 //! Rules that hold for a pattern in any format.
 
-use super::text::Line;
-use crate::reading::{AzimuthSense, GainUnit, ParseError};
+use super::text::{self, Line};
+use crate::options::GainUnit;
+use crate::reading::ParseError;
 use crate::units::{DIPOLE_DBI, to_db};
 
 /// No antenna's peak is further than this from 0 dBi; 60 dBi is a dish 400 wavelengths across.
 pub(super) const PEAK_LIMIT_DB: f64 = 60.0;
 /// Solvers write a null as -999.99 dB; anything deeper is a mistake.
 pub(super) const DEEPEST_NULL_DB: f64 = 1000.0;
+/// Enough for the sphere in steps of 0.2°.
+const MAX_VALUES: usize = 2_000_000;
 
 /// An angle within one turn either way.
 pub(super) fn angle(line: &Line, cell: &str, what: &str) -> Result<f64, ParseError> {
-    let angle = line.finite(cell, what)?;
+    within_turn(line, line.finite(cell, what)?, what)
+}
+
+pub(super) fn within_turn(line: &Line, angle: f64, what: &str) -> Result<f64, ParseError> {
     if angle.abs() > 360.0 {
         return Err(line.error(format!("the {what} {angle:?} is outside -360 to 360 degrees")));
     }
     Ok(angle)
 }
 
-pub(super) fn clockwise(azimuth: f64, sense: AzimuthSense) -> f64 {
-    match sense {
-        AzimuthSense::Clockwise => azimuth,
-        AzimuthSense::Anticlockwise => -azimuth,
+/// A pattern value. Minus infinity is how some programs write a null in decibels.
+pub(super) fn value(line: &Line, cell: &str, what: &str) -> Result<f64, ParseError> {
+    match text::number(cell) {
+        Some(f64::NEG_INFINITY) => Ok(-DEEPEST_NULL_DB),
+        Some(value) if value.is_finite() => Ok(value),
+        _ => line.finite(cell, what),
     }
+}
+
+/// The peak gain that `line` states.
+pub(super) fn peak(line: &Line, value: f64, unit: GainUnit) -> Result<f64, ParseError> {
+    let peak_dbi = to_dbi(value, unit);
+    if peak_dbi.abs() > PEAK_LIMIT_DB {
+        return Err(line.error(format!("a gain of {peak_dbi:?} dBi is not credible")));
+    }
+    Ok(peak_dbi)
+}
+
+/// Refuses a table when `line` would take it to more than [`MAX_VALUES`].
+pub(super) fn size(line: &Line, values: usize) -> Result<(), ParseError> {
+    if values > MAX_VALUES {
+        return Err(line.error(format!(
+            "the table has more than the limit of {MAX_VALUES} values; export fewer frequencies \
+             or coarser steps"
+        )));
+    }
+    Ok(())
 }
 
 pub(super) fn to_dbi(value: f64, unit: GainUnit) -> f64 {
@@ -31,26 +59,6 @@ pub(super) fn to_dbi(value: f64, unit: GainUnit) -> f64 {
         GainUnit::Dbd => value + DIPOLE_DBI,
         GainUnit::Linear => to_db(value).max(-DEEPEST_NULL_DB),
     }
-}
-
-/// The user's unit if there is one, else the file's; a warning if they differ.
-pub(super) fn choose_unit(
-    option: Option<GainUnit>,
-    stated: Option<GainUnit>,
-    warnings: &mut Vec<String>,
-) -> Option<GainUnit> {
-    let name = |unit| match unit {
-        GainUnit::Dbi => "dBi",
-        GainUnit::Dbd => "dBd",
-        GainUnit::Linear => "linear",
-    };
-    if let (Some(option), Some(stated)) = (option, stated)
-        && option != stated
-    {
-        let (option, stated) = (name(option), name(stated));
-        warnings.push(format!("gain_unit = \"{option}\" overrides the file, which says {stated}"));
-    }
-    option.or(stated)
 }
 
 /// Whether two values in dB that a file gives for one direction can both be true.

@@ -2,6 +2,12 @@
 
 use crate::reading::ParseError;
 
+const MAX_LINES: usize = 2_100_000;
+/// Enough for a row of an HFSS report with 10,000 long labels.
+const MAX_LINE_BYTES: usize = 1 << 20;
+/// A format shows itself within this many lines.
+const HEAD_LINES: usize = 500;
+
 /// A line that is not blank.
 #[derive(Clone, Copy)]
 pub(super) struct Line<'a> {
@@ -20,13 +26,31 @@ pub(super) fn lines(text: &str) -> Result<Vec<Line<'_>>, ParseError> {
         .flat_map(|line| line.trim_end_matches('\r').split('\r'))
         .zip(1..)
         .map(|(text, number)| Line { number, text: text.trim() })
-        .filter(|line| !line.text.is_empty())
+        // A spreadsheet writes a blank row as its delimiters.
+        .filter(|line| !bare(line.text).is_empty())
+        .take(MAX_LINES + 1)
         .collect();
+    if let Some(line) = lines.get(MAX_LINES) {
+        return Err(line.error(format!("the file has more than the limit of {MAX_LINES} lines")));
+    }
+    if let Some(line) = lines.iter().find(|line| line.text.len() > MAX_LINE_BYTES) {
+        return Err(line.error("the line is longer than the limit of 1 MiB"));
+    }
     match lines.iter().find(|line| line.text.contains('\0')) {
         Some(line) => Err(line.error("the file is not text: it holds NUL characters")),
         None if lines.is_empty() => Err(ParseError::whole_file("the file is empty")),
         None => Ok(lines),
     }
+}
+
+/// The lines in which to look for the signs of a format.
+pub(super) fn head<'a, 'b>(lines: &'b [Line<'a>]) -> &'b [Line<'a>] {
+    &lines[..lines.len().min(HEAD_LINES)]
+}
+
+/// `text` without the spaces, delimiters and quotes around it.
+pub(super) fn bare(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"'))
 }
 
 impl<'a> Line<'a> {
@@ -67,6 +91,21 @@ impl<'a> Line<'a> {
         cells
     }
 
+    /// Whether this is a row of numbers, perhaps with one damaged, rather than a title.
+    pub fn is_row(&self) -> bool {
+        let cells = self.cells();
+        let numbers = cells.iter().copied().filter_map(number).count();
+        numbers >= 2 && numbers + 1 >= cells.len() && number(cells[0]).is_some()
+    }
+
+    /// `cell` as a count of things. Counts are only compared with: nothing is allocated on a
+    /// file's word.
+    pub fn count(&self, cell: &str, what: &str) -> Result<f64, ParseError> {
+        number(cell)
+            .filter(|n| *n >= 1.0 && n.fract() == 0.0)
+            .ok_or_else(|| self.error(format!("expected a count of {what}, found {}", quote(cell))))
+    }
+
     /// `cell` as a finite number; `what` names it in the error.
     pub fn finite(&self, cell: &str, what: &str) -> Result<f64, ParseError> {
         match number(cell) {
@@ -90,6 +129,10 @@ pub(super) fn words(text: &str) -> Vec<String> {
     runs.map(str::to_lowercase).collect()
 }
 
+pub(super) fn has_word(text: &str, wanted: &[&str]) -> bool {
+    words(text).iter().any(|word| wanted.contains(&word.as_str()))
+}
+
 /// A piece of the file, made short and printable for a message.
 pub(super) fn quote(text: &str) -> String {
     let mut characters = text.chars().map(|c| if c.is_control() { ' ' } else { c });
@@ -97,15 +140,25 @@ pub(super) fn quote(text: &str) -> String {
     format!("`{start}{}`", if characters.next().is_some() { "..." } else { "" })
 }
 
-/// The frequency, or the middle of the band, in text such as `2.4 GHz` or `(MHz) 5150-5850`.
-pub(super) fn frequency_mhz(text: &str) -> Option<f64> {
-    let scale = words(text).iter().find_map(|word| match word.as_str() {
+/// The megahertz in one of the unit of frequency that `text` names.
+pub(super) fn frequency_unit(text: &str) -> Option<f64> {
+    words(text).iter().find_map(|word| match word.as_str() {
         "ghz" => Some(1e3),
         "mhz" => Some(1.0),
         "khz" => Some(1e-3),
         "hz" => Some(1e-6),
         _ => None,
-    });
+    })
+}
+
+/// The frequency that a title such as `Frequency = 866 (MHz)` states.
+pub(super) fn frequency_in(titles: &[Line]) -> Option<f64> {
+    titles.iter().find_map(|line| frequency_mhz(line.text.to_lowercase().split_once("freq")?.1))
+}
+
+/// The frequency, or the middle of the band, in text such as `2.4 GHz` or `(MHz) 5150-5850`.
+pub(super) fn frequency_mhz(text: &str) -> Option<f64> {
+    let scale = frequency_unit(text);
     let text = text.to_lowercase().replace("e+", "e");
     let values: Option<Vec<f64>> = text
         .split(|c: char| !c.is_ascii_digit() && !".,e".contains(c))

@@ -1,6 +1,6 @@
 //! MSI files, and how their two cuts become a sphere.
 
-use antenna_patterns::{AzimuthSense, GainUnit, parse};
+use antenna_patterns::{AzimuthSense, ElevationSense, GainUnit, Megahertz, Plane, parse};
 
 use crate::samples::*;
 
@@ -99,7 +99,8 @@ fn gain_and_frequency_lines_are_read_in_their_usual_spellings() {
         ("FREQUENCY 2.4", None),
     ] {
         let reading = read(&with_line(&file, 2, line));
-        assert_eq!((reading.frequency_mhz, reading.warnings.is_empty()), (mhz, mhz.is_some()));
+        assert_eq!(reading.frequency, mhz.map(Megahertz));
+        assert_eq!(reading.warnings.is_empty(), mhz.is_some());
     }
 }
 
@@ -127,8 +128,47 @@ fn negative_cuts_are_read_as_relative_gain() {
 fn options_mirror_the_azimuth_and_name_the_unit_of_gain() {
     let file = with_line(&msi(lobe(30.0, 40.0), lobe(0.0, 20.0)), 3, "GAIN 15");
     let options = options(|o| {
-        o.azimuth = AzimuthSense::Anticlockwise;
+        o.azimuth_sense = Some(AzimuthSense::Anticlockwise);
         o.gain_unit = Some(GainUnit::Dbi);
     });
     assert_near(at(&parse(&file, &options).unwrap().antenna, -30.0, 0.0), 15.0, 1e-6);
+}
+
+#[test]
+fn elevation_sense_settles_the_origin_of_the_vertical_cut() {
+    let file = msi(|_| 0.0, |angle| lobe(93.0, 10.0)(angle).min(lobe(267.0, 10.0)(angle)));
+    assert!(read(&file).warnings[0].contains("elevation_sense = \"from-zenith\""));
+    let confirmed = read_with(&file, |o| o.elevation_sense = Some(ElevationSense::FromZenith));
+    assert_eq!(confirmed.warnings, [""; 0]);
+    assert_near(at(&confirmed.antenna, 70.0, -3.0), 15.0, 1e-3);
+    let literal = read_with(&file, |o| o.elevation_sense = Some(ElevationSense::Down));
+    assert_near(at(&literal.antenna, 180.0, -87.0), 15.0, 1e-3);
+}
+
+#[test]
+fn prefer_cut_settles_a_disagreement_at_the_crossing() {
+    let file = msi(|_| 0.0, lobe(90.0, 90.0));
+    for (plane, on_horizon) in [(Plane::Horizontal, 15.0), (Plane::Vertical, 3.0)] {
+        let reading = read_with(&file, |o| o.prefer_cut = Some(plane));
+        assert_eq!(reading.warnings, [""; 0]);
+        assert_near(at(&reading.antenna, 70.0, 0.0), on_horizon, 1e-3);
+    }
+}
+
+#[test]
+fn a_file_without_a_gain_line_has_only_a_shape() {
+    let reading = read(&with_line(&msi(lobe(0.0, 60.0), lobe(0.0, 20.0)), 3, ""));
+    assert_eq!(reading.figures.peak, None);
+    assert_near(at(&reading.antenna, 30.0, 0.0), -3.0, 1e-3);
+}
+
+#[test]
+fn patterns_may_follow_one_another() {
+    let high = msi(lobe(0.0, 60.0), lobe(0.0, 20.0));
+    let low = with_line(&with_line(&high, 2, "FREQUENCY 2400"), 3, "GAIN 9 dBi");
+    for (mhz, dbi) in [(2400.0, 9.0), (5200.0, 15.0)] {
+        let reading = read_with(&format!("{low}\n{high}"), |o| o.frequency = Some(Megahertz(mhz)));
+        assert_near(at(&reading.antenna, 0.0, 0.0), dbi, 1e-9);
+    }
+    assert_refused(&high.repeat(2), 729, "a second pattern");
 }

@@ -7,22 +7,10 @@ use proptest::test_runner::RngSeed;
 
 use crate::samples::*;
 
-/// Small files, one of each format.
-fn files() -> [String; 2] {
-    let cuts = "FREQUENCY 2400\nGAIN 9 dBi\nHORIZONTAL 5\n0 1\n20 0\n90 9\n180 30\n270 14\n\
-                VERTICAL 5\n0 2\n10 0\n90 20\n180 24\n270 18";
-    [format!("Freq 5 GHz\naz el gain\n{}", rows(plain)), cuts.to_owned()]
-}
-
 fn antennas() -> impl Strategy<Value = Antenna> {
-    let [columns, cuts] = files().map(|file| read(&file).antenna);
-    prop::sample::select(vec![
-        Antenna::dipole(),
-        Antenna::roof(),
-        Antenna::trackside(),
-        columns,
-        cuts,
-    ])
+    let mut antennas = vec![Antenna::dipole(), Antenna::roof(), Antenna::trackside()];
+    antennas.extend(one_of_each().iter().map(|file| read(file).antenna));
+    prop::sample::select(antennas)
 }
 
 fn directions() -> impl Strategy<Value = (f64, f64)> {
@@ -31,7 +19,7 @@ fn directions() -> impl Strategy<Value = (f64, f64)> {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 1000,
+        cases: 3000,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -69,7 +57,7 @@ proptest! {
 
     #[test]
     fn a_damaged_file_gives_a_line_or_finite_gains(
-        file in prop::sample::select(files().to_vec()),
+        file in prop::sample::select(one_of_each()),
         edits in prop::collection::vec((any::<Index>(), 0..6_usize, "[-0-9e.,;\"# \ninfaé°]{0,4}"), 1..4),
         (azimuth, elevation) in directions(),
     ) {

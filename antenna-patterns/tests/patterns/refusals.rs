@@ -1,6 +1,6 @@
 //! Bad input gives a line and a cause.
 
-use antenna_patterns::{ElevationSense, GainUnit, ReadOptions, parse};
+use antenna_patterns::{Axis, Dbi, Fill, GainUnit, Megahertz, Polarization, ReadOptions, parse};
 
 use crate::samples::*;
 
@@ -22,8 +22,8 @@ fn damaged_rows_of_three_columns() {
         ("3O -30 1", "azimuth `3O`"),
         ("30 -30 250", "not credible"),
         ("30 -30 -9999", "not credible"),
-        ("30 -30", "three numbers"),
-        ("30 -30 1 1", "three numbers"),
+        ("30 -30", "expected 3 numbers"),
+        ("30 -30 1 1", "expected 3 numbers"),
         ("400 -30 1", "outside"),
         ("30 120 1", "elevation_sense = \"from-zenith\""),
         ("30 -60 9", "line 9 gives"),
@@ -73,12 +73,7 @@ fn scattered_points_are_refused_without_building_their_grid() {
 
 #[test]
 fn columns_that_are_not_gain() {
-    for (header, cause) in [
-        ("az el attenuation", "not a gain"),
-        ("Azimuth;Elevation;Level (dBm)", "gain_unit"),
-        ("az,el,normalized gain [dB]", "gain_unit"),
-        ("Phi,Theta,Gain", "from-zenith"),
-    ] {
+    for (header, cause) in [("az el attenuation", "not a gain"), ("az el phase", "not a gain")] {
         assert_refused(&format!("{header}\n{}", rows(plain)), 1, cause);
     }
     assert_refused(&format!("az el linear\n{}", rows(plain)), 2, "negative");
@@ -88,7 +83,6 @@ fn columns_that_are_not_gain() {
 fn damaged_msi_files() {
     let file = msi(lobe(0.0, 60.0), lobe(0.0, 20.0));
     for (line, new, reported, cause) in [
-        (3, "", 4, "no GAIN"),
         (3, "GAIN high", 3, "not a number"),
         (3, "GAIN inf", 3, "not finite"),
         (3, "GAIN 150 dBi", 3, "not credible"),
@@ -120,28 +114,38 @@ fn cuts_too_fine_to_tabulate() {
 }
 
 #[test]
-fn options_without_meaning_for_msi() {
+fn options_without_meaning() {
     let file = msi(lobe(0.0, 60.0), lobe(0.0, 20.0));
     for (options, name) in [
-        (options(|o| o.elevation = ElevationSense::Down), "elevation_sense = \"down\""),
         (options(|o| o.gain_unit = Some(GainUnit::Linear)), "gain_unit = \"linear\""),
+        (options(|o| o.missing_azimuths = Some(Fill::Null)), "missing_azimuths"),
+        (options(|o| o.polarization = Some(Polarization::Vertical)), "polarization"),
+        (options(|o| o.up = Some(Axis::MinusX)), "up = \"-x\""),
+        (options(|o| o.gain = Some(Dbi(f64::NAN))), "gain"),
+        (options(|o| o.frequency = Some(Megahertz(0.0))), "frequency"),
     ] {
         assert!(parse(&file, &options).unwrap_err().to_string().starts_with(name));
     }
 }
 
 #[test]
-fn other_formats_are_named_even_above_three_good_columns() {
+fn other_kinds_of_file_are_named_even_above_three_good_columns() {
     for (start, name) in [
-        ("REVNUM:,TIA/EIA-804-B", "NSMA"),
-        ("##File Type: Far field", "FEKO"),
-        ("| NUMERICAL ELECTROMAGNETICS CODE |", "NEC-2"),
-        ("Theta [deg.] Phi [deg.] Abs(Gain)[dBi] Abs(Theta)[dBi]", "CST"),
-        ("Phi[deg],Theta[deg],dB(GainTotal)", "HFSS"),
-        (&"-1.5\n".repeat(720), ".ant"),
-        (&"1,".repeat(40), "matrix"),
+        ("GW 1 21 0 0 -0.1 0 0 0.1 0.001", "NEC-2 input deck"),
+        ("Frequencies 1", ".ffd"),
+        ("<?xml version='1.0'?>", "XML"),
         ("0 0 1 2 3", "5 columns"),
     ] {
         assert_refused(&format!("{start}\n{}", rows(plain)), 1, name);
     }
+}
+
+#[test]
+fn files_beyond_the_limits() {
+    assert_refused(&"0\n".repeat(2_200_000), 2_100_001, "limit of 2100000 lines");
+    assert_refused(&"1,".repeat(600_000), 1, "limit of 1 MiB");
+    assert_refused(&"0 0 0\n".repeat(2_000_001), 2_000_001, "limit of 2000000 values");
+    let angles: String = (0..1000).map(|i| format!(",{}", f64::from(i) / 4.0)).collect();
+    let matrix = format!("el/az{angles}\n{}", format!("1{}\n", ",0".repeat(1000)).repeat(2100));
+    assert_refused(&matrix, 2002, "limit of 2000000 values");
 }

@@ -1,24 +1,10 @@
 //! Three-column files in the many ways they are written.
 
-use antenna_patterns::{AzimuthSense, ElevationSense, GainUnit, ReadOptions, parse};
+use antenna_patterns::{
+    AzimuthSense, ElevationSense, GainUnit, Levels, Megahertz, ReadOptions, parse,
+};
 
 use crate::samples::*;
-
-/// Reads `text` without warnings to the pattern that all the samples are written from.
-#[track_caller]
-fn assert_lopsided(text: &str, options: &ReadOptions) {
-    let reading = parse(text, options).unwrap_or_else(|e| panic!("{e}\n{}", first_lines(text, 4)));
-    assert_eq!(reading.warnings, [""; 0]);
-    for azimuth in steps(-180, 180, 30) {
-        for elevation in steps(-90, 90, 30) {
-            assert_near(
-                at(&reading.antenna, azimuth, elevation),
-                lopsided(azimuth, elevation),
-                1e-3,
-            );
-        }
-    }
-}
 
 #[test]
 fn interpolation_is_bilinear_in_decibels_and_crosses_the_seam() {
@@ -65,7 +51,7 @@ fn titles_are_skipped_and_give_the_frequency() {
                   Gain vs elevation and azimuth\n----\n";
     let text = titles.to_owned() + &rows(plain);
     assert_lopsided(&text, &ReadOptions::default());
-    assert_eq!(read(&text).frequency_mhz, Some(5200.0));
+    assert_eq!(read(&text).frequency, Some(Megahertz(5200.0)));
 }
 
 #[test]
@@ -110,14 +96,13 @@ fn a_grid_of_cell_centres_is_closed_at_the_poles() {
 
 #[test]
 fn options_give_the_senses_of_the_angles() {
-    let anticlockwise = options(|o| o.azimuth = AzimuthSense::Anticlockwise);
+    let anticlockwise = options(|o| o.azimuth_sense = Some(AzimuthSense::Anticlockwise));
     assert_lopsided(&rows(|a, e, g| plain(-a, e, g)), &anticlockwise);
-    let down = options(|o| o.elevation = ElevationSense::Down);
+    let down = options(|o| o.elevation_sense = Some(ElevationSense::Down));
     assert_lopsided(&rows(|a, e, g| plain(a, -e, g)), &down);
     let mut polar = anticlockwise;
-    polar.elevation = ElevationSense::FromZenith;
-    let text = rows(|a, e, g| plain(90.0 - e, 360.0 - a, g));
-    assert_lopsided(&format!("theta phi gain\n{text}"), &polar);
+    polar.elevation_sense = Some(ElevationSense::FromZenith);
+    assert_lopsided(&rows(|a, e, g| plain(360.0 - a, 90.0 - e, g)), &polar);
 }
 
 #[test]
@@ -153,5 +138,45 @@ fn doubtful_files_are_read_with_a_warning() {
     ] {
         let warnings = read(&text).warnings;
         assert!(warnings.iter().any(|w| w.contains(warning)), "{warning}: {warnings:?}");
+    }
+}
+
+#[test]
+fn theta_and_phi_are_polar_angles_in_degrees_or_radians() {
+    for unit in [1.0, 1_f64.to_radians()] {
+        let row =
+            |a: f64, e: f64, g| format!("{:.5} {:.5} {g}", (90.0 - e) * unit, (360.0 - a) * unit);
+        assert_lopsided(&format!("theta phi gain\n{}", rows(row)), &ReadOptions::default());
+    }
+}
+
+#[test]
+fn further_named_columns_give_the_frequency_and_the_total() {
+    let at_frequency = |mhz, lift| rows(|a, e, g| format!("{mhz},{a},{e},-30,{}", g + lift));
+    let text = format!(
+        "Frequency (MHz),Azimuth,Elevation,Cross gain (dBi),Total gain (dBi)\n{}{}",
+        at_frequency(2400, -3.0),
+        at_frequency(5200, 0.0)
+    );
+    assert_lopsided(&text, &options(|o| o.frequency = Some(Megahertz(5200.0))));
+    assert_refused(&text.replace(" (MHz)", ""), 1, "no unit");
+    assert_refused(&text.replace("Total", "Co"), 1, "exactly one column");
+}
+
+#[test]
+fn measured_levels_give_a_shape_and_no_gain() {
+    let attenuation = options(|o| o.levels = Some(Levels::Attenuation));
+    let field = |a, e, g: f64| format!("{a} {e} {}", 10_f64.powf(g / 20.0));
+    for (header, body, options) in [
+        (
+            "Azimuth;Elevation;Level (dBm)",
+            rows(|a, e, g| plain(a, e, g - 98.0)),
+            Default::default(),
+        ),
+        ("az,el,normalized gain [dB]", rows(plain), Default::default()),
+        ("az,el,E [V/m]", rows(field), Default::default()),
+        ("az el attenuation", rows(|a, e, g| plain(a, e, 5.0 - g)), attenuation),
+    ] {
+        assert_lopsided_shape(&format!("{header}\n{body}"), &options);
     }
 }

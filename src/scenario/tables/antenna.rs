@@ -1,22 +1,22 @@
 //! `antenna = …`: a built-in antenna, a fixed gain or a file, and how it is mounted.
 
-use std::collections::BTreeMap;
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use antenna_patterns::{
-    Antenna, AzimuthSense, Dbi, Degrees, ElevationSense, GainUnit, LossDb, ReadOptions, Reading,
+    Antenna, Axis, AzimuthSense, Dbi, Degrees, ElevationSense, Fill, GainUnit, Levels, LossDb,
+    Megahertz, Plane, Polarization, ReadOptions, Reading, RowAngle,
 };
 use netsim_core::Invalid;
-use netsim_core::units::{Angle, Db, Gain};
+use netsim_core::units::{Angle, Db, Gain, Hertz};
 use netsim_wifi::phy::Band;
 use serde::de::{self, IntoDeserializer, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::refuse;
-use crate::Error;
 use crate::error::Place;
 use crate::scenario::source::{Fault, Source};
+use crate::{Error, Scenario};
 
 /// A pattern measured this far from the channel in use, as a share of its frequency, gets a warning.
 const FREQUENCY_TOLERANCE: f64 = 0.15;
@@ -30,41 +30,24 @@ pub(in crate::scenario) enum BuiltIn {
     Roof,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-enum AzimuthWord {
-    Clockwise,
-    #[serde(alias = "counterclockwise")]
-    Anticlockwise,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-enum ElevationWord {
-    Up,
-    Down,
-    FromZenith,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-enum UnitWord {
-    #[serde(rename = "dBi")]
-    Dbi,
-    #[serde(rename = "dBd")]
-    Dbd,
-    #[serde(rename = "linear")]
-    Linear,
-}
-
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct AntennaTable {
     model: Option<BuiltIn>,
     gain: Option<Gain>,
     file: Option<PathBuf>,
-    azimuth_sense: Option<AzimuthWord>,
-    elevation_sense: Option<ElevationWord>,
-    gain_unit: Option<UnitWord>,
+    gain_unit: Option<GainUnit>,
+    levels: Option<Levels>,
+    frequency: Option<Hertz>,
+    boresight: Option<Axis>,
+    up: Option<Axis>,
+    azimuth_sense: Option<AzimuthSense>,
+    elevation_sense: Option<ElevationSense>,
+    prefer_cut: Option<Plane>,
+    polarization: Option<Polarization>,
+    rows: Option<RowAngle>,
+    missing_azimuths: Option<Fill>,
+    missing_elevations: Option<Fill>,
     back_to_back: Option<bool>,
     coupler_loss: Option<Db>,
     cable_loss: Option<Db>,
@@ -107,17 +90,54 @@ impl<'de> Deserialize<'de> for AntennaSetting {
     }
 }
 
-type FileKey = (PathBuf, Option<AzimuthWord>, Option<ElevationWord>, Option<UnitWord>);
+impl Scenario {
+    /// Reads a pattern file, for a scenario or for `cbtcsim antenna`. A failure is a place and a
+    /// cause.
+    pub(crate) fn read_pattern(
+        path: &Path,
+        options: &ReadOptions,
+    ) -> Result<Reading, (Place, String)> {
+        let text = crate::input::read_text(path)
+            .map_err(|error| (Place::file(path), format!("cannot read the pattern: {error}")))?;
+        antenna_patterns::parse(&text, options).map_err(|error| {
+            let on_line = error.line().map(|number| Place::line(path.display(), &text, number));
+            (on_line.unwrap_or_else(|| Place::file(path)), error.to_string())
+        })
+    }
+}
+
+fn channel_frequency(channel: u8) -> Megahertz {
+    Megahertz(Band::frequency(channel).0 / 1e6)
+}
+
+/// A file as it was read with one set of options.
+struct PatternFile {
+    path: PathBuf,
+    canonical: PathBuf,
+    options: ReadOptions,
+    reading: Reading,
+}
 
 /// Makes the antennas of one scenario, reading each file once.
 pub(in crate::scenario) struct Antennas<'a> {
     source: &'a Source,
-    readings: BTreeMap<FileKey, Reading>,
+    operating_frequency: Option<Megahertz>,
+    files: Vec<PatternFile>,
 }
 
 impl<'a> Antennas<'a> {
     pub fn new(source: &'a Source) -> Self {
-        Self { source, readings: BTreeMap::new() }
+        Self { source, operating_frequency: None, files: Vec::new() }
+    }
+
+    /// Takes `channel` as the one in use. Returns whether the antennas must be made again, because
+    /// a file has several frequencies and was told of none.
+    pub fn tune(&mut self, channel: Option<u8>) -> bool {
+        self.operating_frequency = channel.map(channel_frequency);
+        let count = self.files.len();
+        self.files
+            .retain(|file| file.reading.frequencies.len() < 2 || file.options.frequency.is_some());
+        self.files.len() < count
     }
 
     /// The antenna of the setting `key`; `usual` if it names no pattern.
@@ -133,7 +153,7 @@ impl<'a> Antennas<'a> {
         }
         table.check().map_err(|invalid| invalid.within(key))?;
         let pattern = match (table.file.clone(), table.model) {
-            (Some(file), _) => self.read(table, &format!("{key}.file"), file)?,
+            (Some(file), _) => self.read(table, key, &file)?,
             (_, Some(BuiltIn::Dipole)) => Antenna::dipole(),
             (_, Some(BuiltIn::Trackside)) => Antenna::trackside(),
             (_, Some(BuiltIn::Roof)) => Antenna::roof(),
@@ -142,46 +162,53 @@ impl<'a> Antennas<'a> {
         Ok(table.mount(pattern))
     }
 
-    fn read(
-        &mut self,
-        table: &mut AntennaTable,
-        key: &str,
-        file: PathBuf,
-    ) -> Result<Antenna, Fault> {
-        let path = self.source.resolve(key, &file);
-        let unreadable =
-            |error| Invalid::new(key, format!("cannot read {}: {error}", path.display()));
-        table.file = Some(path.canonicalize().map_err(unreadable)?);
-        let identity = (path.clone(), table.azimuth_sense, table.elevation_sense, table.gain_unit);
-        if let Some(reading) = self.readings.get(&identity) {
-            return Ok(reading.antenna.clone());
+    fn read(&mut self, table: &mut AntennaTable, key: &str, file: &Path) -> Result<Antenna, Fault> {
+        let file_key = format!("{key}.file");
+        let path = self.source.resolve(&file_key, file);
+        let refusal = |cause: String| Fault::from(Invalid::new(&file_key, cause));
+        let canonical = path
+            .canonicalize()
+            .map_err(|error| refusal(format!("cannot read {}: {error}", path.display())))?;
+        table.file = Some(canonical.clone());
+        let options = table.read_options();
+        let is_same = |file: &&PatternFile| file.canonical == canonical && file.options == options;
+        if let Some(file) = self.files.iter().find(is_same) {
+            return Ok(file.reading.antenna.clone());
         }
-        let text = crate::input::read_text(&path).map_err(unreadable)?;
-        let reading = antenna_patterns::parse(&text, &table.read_options()).map_err(|error| {
-            match error.line() {
-                Some(number) => {
-                    Fault::Located(Place::line(path.display(), &text, number).blame(error))
-                }
-                None => Invalid::new(key, format!("{}: {error}", path.display())).into(),
-            }
-        })?;
-        Ok(self.readings.entry(identity).or_insert(reading).antenna.clone())
+
+        let mut tuned = options.clone();
+        tuned.operating_frequency = self.operating_frequency;
+        let reading =
+            Scenario::read_pattern(&path, &tuned).map_err(|(place, cause)| match place {
+                Place::Line { .. } => Fault::Located(place.blame(cause)),
+                _ => refusal(format!("{}: {cause}", path.display())),
+            })?;
+        if reading.figures.peak.is_none() {
+            return Err(refusal(format!(
+                "{} gives the shape of a pattern but no gain; set {key}.gain to the peak gain of \
+                 the data sheet, as in gain = \"12 dBi\"",
+                path.display()
+            )));
+        }
+        let antenna = reading.antenna.clone();
+        self.files.push(PatternFile { path, canonical, options, reading });
+        Ok(antenna)
     }
 
     /// What the readers had to say, and patterns of another band than `channel`.
     pub fn into_warnings(self, channel: Option<u8>) -> Vec<Error> {
         let mut warnings = Vec::new();
-        for ((path, ..), mut reading) in self.readings {
-            if let (Some(measured), Some(used)) =
-                (reading.frequency_mhz, channel.map(|n| Band::frequency(n).0 / 1e6))
+        for PatternFile { path, mut reading, .. } in self.files {
+            if let (Some(Megahertz(measured)), Some(Megahertz(used))) =
+                (reading.frequency, channel.map(channel_frequency))
                 && (measured / used - 1.0).abs() > FREQUENCY_TOLERANCE
             {
                 reading
                     .warnings
                     .push(format!("the pattern is for {measured} MHz, but is used at {used} MHz"));
             }
-            warnings
-                .extend(reading.warnings.iter().map(|warning| Place::file(&path).blame(warning)));
+            let remarks = reading.warnings.iter().chain(&reading.notes);
+            warnings.extend(remarks.map(|remark| Place::file(&path).blame(remark)));
         }
         warnings
     }
@@ -190,19 +217,23 @@ impl<'a> Antennas<'a> {
 impl AntennaTable {
     fn check(&self) -> Result<(), Invalid> {
         if self.file.is_some() {
-            refuse(
-                "an antenna from a file",
-                &[("model", self.model.is_some()), ("gain", self.gain.is_some())],
-            )?;
+            refuse("an antenna from a file", &[("model", self.model.is_some())])?;
         } else {
-            let senses = [
+            let given = [
+                ("gain_unit", self.gain_unit.is_some()),
+                ("levels", self.levels.is_some()),
+                ("frequency", self.frequency.is_some()),
+                ("boresight", self.boresight.is_some()),
+                ("up", self.up.is_some()),
                 ("azimuth_sense", self.azimuth_sense.is_some()),
                 ("elevation_sense", self.elevation_sense.is_some()),
+                ("prefer_cut", self.prefer_cut.is_some()),
+                ("polarization", self.polarization.is_some()),
+                ("rows", self.rows.is_some()),
+                ("missing_azimuths", self.missing_azimuths.is_some()),
+                ("missing_elevations", self.missing_elevations.is_some()),
             ];
-            refuse(
-                "an antenna with no file",
-                &[senses[0], senses[1], ("gain_unit", self.gain_unit.is_some())],
-            )?;
+            refuse("an antenna with no file", &given)?;
         }
         if self.model.is_some_and(|model| model != BuiltIn::Isotropic) {
             refuse("this built-in antenna, which has its own", &[("gain", self.gain.is_some())])?;
@@ -240,19 +271,16 @@ impl AntennaTable {
 
     fn read_options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
-        if self.azimuth_sense == Some(AzimuthWord::Anticlockwise) {
-            options.azimuth = AzimuthSense::Anticlockwise;
-        }
-        options.elevation = match self.elevation_sense {
-            None | Some(ElevationWord::Up) => ElevationSense::Up,
-            Some(ElevationWord::Down) => ElevationSense::Down,
-            Some(ElevationWord::FromZenith) => ElevationSense::FromZenith,
-        };
-        options.gain_unit = self.gain_unit.map(|unit| match unit {
-            UnitWord::Dbi => GainUnit::Dbi,
-            UnitWord::Dbd => GainUnit::Dbd,
-            UnitWord::Linear => GainUnit::Linear,
-        });
+        options.gain = self.gain.map(|gain| Dbi(gain.0));
+        options.frequency = self.frequency.map(|hertz| Megahertz(hertz.0 / 1e6));
+        (options.gain_unit, options.levels) = (self.gain_unit, self.levels);
+        (options.boresight, options.up) = (self.boresight, self.up);
+        (options.azimuth_sense, options.elevation_sense) =
+            (self.azimuth_sense, self.elevation_sense);
+        (options.prefer_cut, options.polarization) = (self.prefer_cut, self.polarization);
+        options.rows = self.rows;
+        options.missing_azimuths = self.missing_azimuths;
+        options.missing_elevations = self.missing_elevations;
         options
     }
 

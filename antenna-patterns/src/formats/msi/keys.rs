@@ -1,9 +1,11 @@
 //! The `KEY value` lines of an MSI file. Only gain and frequency matter: tilts and beamwidths
 //! describe what the cuts already show.
 
-use crate::formats::checks::{self, PEAK_LIMIT_DB};
+use crate::formats::checks;
+use crate::formats::context::Context;
 use crate::formats::text::{self, Line, quote};
-use crate::reading::{GainUnit, ParseError};
+use crate::options::GainUnit;
+use crate::reading::ParseError;
 
 /// A line's key, in lower case, and the rest of it.
 pub(super) fn split<'a>(line: &Line<'a>) -> (String, &'a str) {
@@ -32,16 +34,11 @@ impl<'a> Keys<'a> {
         Ok(())
     }
 
-    /// The header gain. Its absence is reported at `first_cut`.
-    pub fn peak_dbi(
-        &self,
-        option: Option<GainUnit>,
-        first_cut: Line,
-        warnings: &mut Vec<String>,
-    ) -> Result<f64, ParseError> {
-        let line = self.gain.ok_or_else(|| {
-            first_cut.error("there is no GAIN line, and the cuts only give attenuation below it")
-        })?;
+    /// The header gain in dBi, and the unit that it was written in.
+    pub fn peak(&self, context: &mut Context) -> Result<(Option<f64>, GainUnit), ParseError> {
+        let Some(line) = self.gain else {
+            return Ok((None, context.unit(None).unwrap_or(GainUnit::Dbd)));
+        };
         let text = line.without_comment().to_lowercase();
         let stated = match (text.contains("dbi"), text.contains("dbd")) {
             (true, false) => Some(GainUnit::Dbi),
@@ -54,21 +51,17 @@ impl<'a> Keys<'a> {
         let value = value.trim_matches(|c: char| c.is_whitespace() || "_:=;,\"()[]".contains(c));
         let value = line.finite(value, "gain")?;
 
-        let unit = checks::choose_unit(option, stated, warnings).unwrap_or(GainUnit::Dbd);
-        let peak_dbi = checks::to_dbi(value, unit);
-        if peak_dbi.abs() > PEAK_LIMIT_DB {
-            return Err(line.error(format!("a gain of {peak_dbi:?} dBi is not credible")));
-        }
-        Ok(peak_dbi)
+        let unit = context.unit(stated).unwrap_or(GainUnit::Dbd);
+        Ok((Some(checks::peak(&line, value, unit)?), unit))
     }
 
-    pub fn frequency_mhz(&self, warnings: &mut Vec<String>) -> Option<f64> {
+    pub fn frequency_mhz(&self, context: &mut Context) -> Option<f64> {
         let line = self.frequency?;
-        let value = split(&line).1.trim();
+        let value = text::bare(split(&line).1);
         let frequency = text::frequency_mhz(value);
         if frequency.is_none() && !value.is_empty() {
             let (number, value) = (line.number, quote(value));
-            warnings.push(format!("the frequency {value} on line {number} was not understood"));
+            context.warn(format!("the frequency {value} on line {number} was not understood"));
         }
         frequency
     }

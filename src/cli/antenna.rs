@@ -1,0 +1,204 @@
+//! `cbtcsim antenna`.
+
+use std::path::PathBuf;
+
+use antenna_patterns::{
+    Axis, AzimuthSense, Dbi, Degrees, ElevationSense, Fill, GainUnit, Levels, Megahertz, Plane,
+    Polarization, ReadOptions, Reading, RowAngle, Word,
+};
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use netsim_core::units::{Gain, Hertz};
+use serde::Serialize;
+
+use super::terminal;
+use crate::error::Place;
+use crate::{Error, Scenario};
+
+#[derive(Args)]
+pub(super) struct Antenna {
+    /// The pattern: MSI, NSMA, Radio Mobile .ant, CST, HFSS, FEKO, NEC-2, columns or a matrix
+    file: PathBuf,
+
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading options (also keys of a scenario's antenna, with _ for -)")]
+struct Options {
+    /// The peak gain, as in "12 dBi", for a file that has none
+    #[arg(long, allow_hyphen_values = true)]
+    gain: Option<Gain>,
+
+    /// The unit of the file's gains
+    #[arg(long, value_name = "UNIT", value_parser = word::<GainUnit>())]
+    gain_unit: Option<GainUnit>,
+
+    /// What the pattern's values are measured from
+    #[arg(long, value_name = "KIND", value_parser = word::<Levels>())]
+    levels: Option<Levels>,
+
+    /// Read the pattern nearest to this frequency, as in "5.2 GHz"
+    #[arg(long)]
+    frequency: Option<Hertz>,
+
+    /// The axis of the file that is to point ahead
+    #[arg(long, value_name = "AXIS", value_parser = word::<Axis>(), allow_hyphen_values = true)]
+    boresight: Option<Axis>,
+
+    /// The axis of the file that is to point up
+    #[arg(long, value_name = "AXIS", value_parser = word::<Axis>(), allow_hyphen_values = true)]
+    up: Option<Axis>,
+
+    /// The way the file counts azimuth, seen from above
+    #[arg(long, value_name = "SENSE", value_parser = word::<AzimuthSense>())]
+    azimuth_sense: Option<AzimuthSense>,
+
+    /// The way the file counts elevation
+    #[arg(long, value_name = "SENSE", value_parser = word::<ElevationSense>())]
+    elevation_sense: Option<ElevationSense>,
+
+    /// The cut that holds where two cuts disagree
+    #[arg(long, value_name = "CUT", value_parser = word::<Plane>())]
+    prefer_cut: Option<Plane>,
+
+    /// The polarisation to read from an NSMA file
+    #[arg(long, value_name = "KIND", value_parser = word::<Polarization>())]
+    polarization: Option<Polarization>,
+
+    /// The angle in the first column of a matrix
+    #[arg(long, value_name = "ANGLE", value_parser = word::<RowAngle>())]
+    rows: Option<RowAngle>,
+
+    /// What lies at the azimuths that a table leaves out
+    #[arg(long, value_name = "FILL", value_parser = word::<Fill>())]
+    missing_azimuths: Option<Fill>,
+
+    /// What lies at the elevations that a table leaves out
+    #[arg(long, value_name = "FILL", value_parser = word::<Fill>())]
+    missing_elevations: Option<Fill>,
+}
+
+/// Takes the words that a scenario takes, and lists them in the help.
+fn word<T: Word + Send + Sync>() -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(T::ALL.iter().map(|choice| choice.word())).try_map(|given| {
+        T::ALL.iter().copied().find(|choice| choice.word() == given).ok_or("not one of the words")
+    })
+}
+
+impl Options {
+    fn for_reading(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.gain = self.gain.map(|gain| Dbi(gain.0));
+        options.frequency = self.frequency.map(|hertz| Megahertz(hertz.0 / 1e6));
+        (options.gain_unit, options.levels) = (self.gain_unit, self.levels);
+        (options.boresight, options.up) = (self.boresight, self.up);
+        (options.azimuth_sense, options.elevation_sense) =
+            (self.azimuth_sense, self.elevation_sense);
+        (options.prefer_cut, options.polarization) = (self.prefer_cut, self.polarization);
+        options.rows = self.rows;
+        options.missing_azimuths = self.missing_azimuths;
+        options.missing_elevations = self.missing_elevations;
+        options
+    }
+
+    /// A reader's message, with each `gain_unit = "dBd"` in it written `--gain-unit "dBd"`.
+    fn in_message(message: &str) -> String {
+        let command = Self::augment_args(clap::Command::new("antenna"));
+        let flags = command.get_arguments().filter_map(|arg| Some((arg.get_id(), arg.get_long()?)));
+        let reworded = flags.fold(format!(" {message}"), |message, (key, flag)| {
+            message.replace(&format!(" {key} = \""), &format!(" --{flag} \""))
+        });
+        reworded.trim_start().into()
+    }
+}
+
+/// What the command prints. Directions are in the file's own frame, except those of `beam_`.
+#[derive(Serialize)]
+struct Summary {
+    format: String,
+    frequency_mhz: Option<f64>,
+    frequencies_mhz: Vec<f64>,
+    peak_dbi: Option<f64>,
+    peak_az_deg: f64,
+    peak_el_deg: f64,
+    h_beamwidth_deg: f64,
+    v_beamwidth_deg: Option<f64>,
+    front_to_back_db: Option<f64>,
+    beam_az_deg: f64,
+    beam_el_deg: f64,
+    warnings: Vec<String>,
+    notes: Vec<String>,
+}
+
+impl Antenna {
+    pub fn execute(&self, json: bool) -> Result<(), Error> {
+        let reading = Scenario::read_pattern(&self.file, &self.options.for_reading())
+            .map_err(|(place, cause)| place.blame(Options::in_message(&cause)))?;
+        let summary = Summary::of(&reading);
+        for (kind, remarks) in [("warning", &summary.warnings), ("note", &summary.notes)] {
+            for remark in remarks {
+                terminal::note(format_args!("{kind}: {}", Place::file(&self.file).blame(remark)));
+            }
+        }
+        terminal::print(&if json { terminal::to_json(&summary)? } else { summary.to_text() })
+    }
+}
+
+impl Summary {
+    fn of(reading: &Reading) -> Self {
+        // No file is finer than this, and adding zero takes the sign off a zero.
+        let tidy = |value: f64| (value * 1e3).round() / 1e3 + 0.0;
+        let angle = |angle: Degrees| tidy(angle.0);
+        let reworded =
+            |remarks: &[String]| remarks.iter().map(|r| Options::in_message(r)).collect();
+        let figures = reading.figures;
+        Self {
+            format: reading.format.to_string(),
+            frequency_mhz: reading.frequency.map(|frequency| frequency.0),
+            frequencies_mhz: reading.frequencies.iter().map(|frequency| frequency.0).collect(),
+            peak_dbi: figures.peak.map(|peak| tidy(peak.0)),
+            peak_az_deg: angle(figures.azimuth),
+            peak_el_deg: angle(figures.elevation),
+            h_beamwidth_deg: angle(figures.horizontal_beamwidth),
+            v_beamwidth_deg: figures.vertical_beamwidth.map(angle),
+            front_to_back_db: figures.front_to_back.map(|ratio| tidy(ratio.0)),
+            beam_az_deg: angle(reading.beam.0),
+            beam_el_deg: angle(reading.beam.1),
+            warnings: reworded(&reading.warnings),
+            notes: reworded(&reading.notes),
+        }
+    }
+
+    fn to_text(&self) -> String {
+        let direction =
+            |azimuth, elevation| format!("azimuth {azimuth:.1}°, elevation {elevation:.1}°");
+        let width = |degrees: f64| match degrees {
+            360.0.. => "360° (within 3 dB all round)".into(),
+            _ => format!("{degrees:.1}°"),
+        };
+        let absent = |reason: &str| reason.to_owned();
+        let mut rows = vec![
+            ("format", self.format.clone()),
+            ("frequency", self.frequency_mhz.map_or(absent("not stated"), |f| format!("{f} MHz"))),
+            (
+                "peak gain",
+                self.peak_dbi.map_or(absent("not stated; a scenario must set gain"), |dbi| {
+                    format!("{dbi:.2} dBi")
+                }),
+            ),
+            ("peak direction", direction(self.peak_az_deg, self.peak_el_deg)),
+            ("horizontal beamwidth", width(self.h_beamwidth_deg)),
+            ("vertical beamwidth", self.v_beamwidth_deg.map_or(absent("no vertical cut"), width)),
+            (
+                "front-to-back ratio",
+                self.front_to_back_db.map_or(absent("nothing behind"), |db| format!("{db:.1} dB")),
+            ),
+        ];
+        if (self.beam_az_deg, self.beam_el_deg) != (self.peak_az_deg, self.peak_el_deg) {
+            rows.push(("peak from boresight", direction(self.beam_az_deg, self.beam_el_deg)));
+        }
+        rows.iter().map(|(name, value)| format!("{name:<22}{value}\n")).collect()
+    }
+}
