@@ -1,5 +1,6 @@
 //! Arguments, commands and exit status.
 
+mod antenna;
 mod check;
 mod fit;
 mod run;
@@ -41,6 +42,8 @@ enum Command {
     Init(templates::Init),
     /// Validate a scenario and warn of likely mistakes
     Check(check::Check),
+    /// Show what is read from an antenna pattern file
+    Antenna(antenna::Antenna),
     /// Show the line and the stations that a track file holds
     Track(track::Track),
     /// Fit a path-loss model to a survey of level against distance
@@ -79,6 +82,7 @@ pub fn main() -> ExitCode {
         Command::Run(run) => run.execute(json),
         Command::Init(init) => init.execute(json).map(|()| ExitCode::SUCCESS),
         Command::Check(check) => check.execute(json).map(|()| ExitCode::SUCCESS),
+        Command::Antenna(antenna) => antenna.execute(json).map(|()| ExitCode::SUCCESS),
         Command::Track(track) => track.execute(json).map(|()| ExitCode::SUCCESS),
         Command::Fit(fit) => fit.execute(json).map(|()| ExitCode::SUCCESS),
         Command::Dissector(dissector) => dissector.execute(json).map(|()| ExitCode::SUCCESS),

@@ -54,7 +54,12 @@ impl Scenario {
     fn read(mut source: Source) -> Result<Self, Error> {
         let mut document: Document = source.deserialize()?;
         let mut files = Files::new(&source);
-        let plan = Plan::new(&mut document, &mut files).map_err(|fault| fault.locate(&source))?;
+        let locate = |fault: source::Fault| fault.locate(&source);
+        let mut plan = Plan::new(&mut document, &mut files).map_err(locate)?;
+        // Only the plan knows the channel, by which a pattern is chosen from a file of several.
+        if files.tune(plan.first_channel()) {
+            plan = Plan::new(&mut document, &mut files).map_err(locate)?;
+        }
         // Much can only be checked by putting the world together.
         let trial = plan.build(Seed(document.seed)).map_err(|invalid| source.blame(&invalid))?;
         clearance::check(&plan, trial.world(), trial.layout())

@@ -153,6 +153,15 @@ impl<'a> Files<'a> {
         self.source.locate(key, file)
     }
 
+    /// Takes `channel` as the one in use. Returns whether the files must be read again for it.
+    pub fn tune(&mut self, channel: Option<u8>) -> bool {
+        let again = self.antennas.tune(channel);
+        if again {
+            self.warnings.clear();
+        }
+        again
+    }
+
     pub fn into_warnings(mut self, channel: Option<u8>) -> Vec<Error> {
         self.warnings.extend(self.antennas.into_warnings(channel));
         self.warnings
