@@ -1,0 +1,18 @@
+//! Formulas and message-level models of train control. They know no packets, so they answer in
+//! milliseconds what a packet-level run needs hours for, and they serve as a check on it.
+//!
+//! ```
+//! use netsim_analysis::brakes::{LinkModel, Protocol, exact};
+//!
+//! let mut protocol = Protocol::neglia_2016();
+//! protocol.message_loss = 0.1;
+//! let brakes = exact(&protocol, &LinkModel::default())?;
+//! assert_eq!(format!("{:.2e}", brakes.brakes_per_hour), "6.46e-9");
+//! # Ok::<(), netsim_core::Invalid>(())
+//! ```
+//!
+//! | Module | Job |
+//! |---|---|
+//! | [`brakes`] | The rate of spurious emergency brakes: a formula, a Monte Carlo method and a simulation |
+
+pub mod brakes;
