@@ -1,16 +1,14 @@
 //! Curves, tunnels, shadowing, fading, obstacles, noise and foreign networks, on whole lines.
 
-mod support;
-
 use std::f64::consts::TAU;
 
+use crate::support::{
+    BEACON, Desk, Run, assert_within, example, number, project, radio_node, read_csv, scenario,
+};
 use cbtcsim::Scenario;
 use netsim_cbtc::Simulation;
 use netsim_core::units::{Db, Hertz, Time, millis, seconds};
 use netsim_wifi::report::Downlink;
-use support::{
-    BEACON, Desk, Run, assert_within, example, number, project, radio_node, read_csv, scenario,
-};
 
 /// A track file of these points, in metres, and a scenario beside it.
 fn on_track(points: impl Iterator<Item = [f64; 2]>, text: &str, overrides: &[&str]) -> Scenario {

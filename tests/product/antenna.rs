@@ -1,9 +1,7 @@
 //! `cbtcsim antenna`, and pattern files in scenarios.
 
-mod support;
-
+use crate::support::{Desk, number, read_csv};
 use serde_json::{Value, json};
-use support::{Desk, number, read_csv};
 
 /// Decibels down at `angle` from the middle of a lobe of this 3 dB width, on a floor 25 dB down.
 fn lobe(angle: i32, width: f64) -> f64 {

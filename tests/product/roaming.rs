@@ -1,13 +1,11 @@
 //! Scanning, joining and faults, with the ways in which other simulators are known to fail.
 
-mod support;
-
+use crate::support::{
+    BEACON, Captured, PROBE_REQUEST, QOS_DATA, Run, assert_within, radio_node, scenario,
+};
 use netsim_core::DropCause;
 use netsim_core::units::{Time, micros, millis, seconds};
 use netsim_wifi::roaming::Trigger;
-use support::{
-    BEACON, Captured, PROBE_REQUEST, QOS_DATA, Run, assert_within, radio_node, scenario,
-};
 
 const FIVE_CHANNELS: &str = "channels = [36, 40, 44, 48, 52]";
 

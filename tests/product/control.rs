@@ -1,10 +1,8 @@
 //! The LOC/EOA protocol against its ten rules and the formula of Neglia et al. (2016).
 
-mod support;
-
+use crate::support::{Run, assert_within, example, scenario};
 use netsim_cbtc::control::TimerState;
 use netsim_core::units::{Time, millis};
-use support::{Run, assert_within, example, scenario};
 
 /// Beacons play no part in these tests, and would take nearly all their time.
 const FEW_BEACONS: &str = "radio.beacon_interval=10240 ms";

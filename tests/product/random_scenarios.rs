@@ -1,12 +1,10 @@
 //! Random small scenarios: no panic, no stuck station, no packet unaccounted for.
 
-mod support;
-
+use crate::support::{assert_packets_add_up, scenario};
 use netsim_core::units::{millis, seconds};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed};
-use support::{assert_packets_add_up, scenario};
 
 /// One of `values` for `key`, as an override.
 fn one_of(key: &'static str, values: &'static str) -> BoxedStrategy<String> {

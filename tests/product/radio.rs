@@ -1,10 +1,8 @@
 //! The PHY and MAC against arithmetic from the standard.
 
-mod support;
-
+use crate::support::{Captured, QOS_DATA, Run, assert_within, radio_node, scenario};
 use netsim_core::DropCause;
 use netsim_core::units::{Time, micros, millis};
-use support::{Captured, QOS_DATA, Run, assert_within, radio_node, scenario};
 
 const FIXED: &str =
     "duration = '11 s'\nwarmup = '1 s'\n[handover]\nthreshold = 'off'\nmissed_beacons = 'off'\n";

@@ -1,12 +1,10 @@
 //! Runs repeat, clones go on alike, and shortcuts keep to what they promise.
 
-mod support;
-
-use netsim_core::Seed;
-use netsim_core::units::{micros, seconds};
-use support::{
+use crate::support::{
     Log, Run, assert_packets_add_up, assert_within, example, project, radio_node, scenario,
 };
+use netsim_core::Seed;
+use netsim_core::units::{micros, seconds};
 
 /// A line on which nearly everything happens.
 const EVENTFUL: [&str; 9] = [

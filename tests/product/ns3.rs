@@ -2,17 +2,15 @@
 //!
 //! With `--nocapture`, each test prints its table of `docs/validation.md`.
 
-mod support;
-
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
+use crate::support::{Row, Run, example, number, project, radio_node, read_csv, scenario};
 use netsim_core::Position;
 use netsim_core::propagation::{Friis, LogDistance, Path, Propagation, TwoRay};
 use netsim_core::units::{Bytes, Db, Hertz, Metres, mbps, micros};
 use netsim_wifi::RadioSettings;
 use netsim_wifi::phy::{Band, Phy, Standard};
-use support::{Row, Run, example, number, project, radio_node, read_csv, scenario};
 
 fn reference(name: &str) -> Vec<Row> {
     read_csv(project(&format!("tests/reference/{name}.csv")))

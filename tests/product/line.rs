@@ -1,9 +1,7 @@
 //! Whole lines, and the examples.
 
-mod support;
-
+use crate::support::{Run, assert_within, example, project, scenario};
 use netsim_core::units::{millis, seconds};
-use support::{Run, assert_within, example, project, scenario};
 
 #[test]
 fn every_example_runs_without_a_warning() {

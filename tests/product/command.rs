@@ -1,8 +1,6 @@
 //! The command, as a user meets it.
 
-mod support;
-
-use support::{Desk, assert_within, number, project, read_csv};
+use crate::support::{Desk, assert_within, number, project, read_csv};
 
 const SHORT: [&str; 2] = ["--set", "duration=30 s"];
 

@@ -1,13 +1,11 @@
 //! Train dynamics against kinematics, and moving block against what must never happen.
 
-mod support;
-
+use crate::support::{Desk, Run, assert_within, number, read_csv, scenario};
 use netsim_cbtc::driving::{StopCause, TrainState};
 use netsim_cbtc::{Direction, Simulation};
 use netsim_core::units::{Time, millis, seconds};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use support::{Desk, Run, assert_within, number, read_csv, scenario};
 
 fn build(text: &str, overrides: &[&str]) -> Simulation {
     let scenario = scenario(text, overrides);

@@ -1,0 +1,17 @@
+//! Tests of the whole product, through scenarios and the command. They are one program, so that
+//! they are linked once.
+
+mod antenna;
+mod command;
+mod control;
+mod driving;
+mod line;
+mod ns3;
+mod radio;
+mod random_scenarios;
+mod repeatability;
+mod roaming;
+#[path = "../support/mod.rs"]
+mod support;
+mod surroundings;
+mod track;
