@@ -23,6 +23,7 @@
 //! |---|---|
 //! | `line` | [`Line`], [`Trackside`] and [`Train`]: what stands where, and how it is wired |
 //! | `simulation` | [`Assembly`], for adding your own nodes and flows; [`Simulation`] and its [`Summary`] |
+//! | `probe` | Link budgets anywhere along a line, without packets |
 //! | [`control`] | The LOC/EOA protocol and its two controllers |
 //! | [`driving`] | How trains move: braking curves, stops, moving block; headway and delay |
 //! | [`video`] | The MPEG source, and the sink that counts whole pictures |
@@ -30,10 +31,13 @@
 pub mod control;
 pub mod driving;
 mod line;
+mod probe;
 mod simulation;
 pub mod video;
 
 pub use line::{
     Alignment, AtEnd, Colour, Direction, Layout, Line, Site, SpeedLimit, Station, Trackside, Train,
 };
+#[doc(hidden)]
+pub use probe::{Passage, Probe};
 pub use simulation::{Assembly, Simulation, Summary};

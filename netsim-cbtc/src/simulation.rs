@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use netsim_core::mobility::Pose;
 use netsim_core::units::{Metres, Time};
 use netsim_core::{AppId, ChannelId, FlowReport, Invalid, NodeId, Seed, World, WorldBuilder};
 use netsim_wifi::report::{FrameCounts, StationReport, Totals};
@@ -27,7 +28,12 @@ pub struct Assembly {
 impl Assembly {
     /// An empty world whose radios will have these settings.
     pub fn new(seed: Seed, wifi: Wifi) -> Result<Self, Invalid> {
-        let mut net = WorldBuilder::new(seed);
+        Self::in_place(seed, seed, wifi)
+    }
+
+    /// The same with the site positions and the shadowing that the seed `place` gives.
+    pub fn in_place(place: Seed, seed: Seed, wifi: Wifi) -> Result<Self, Invalid> {
+        let mut net = WorldBuilder::new(seed).in_place(place);
         let air = AirBuilder::new(&mut net, wifi)?;
         Ok(Self { net, air, line: None })
     }
@@ -133,6 +139,24 @@ impl Simulation {
     /// Each train as it is now.
     pub fn trains(&self) -> Vec<TrainState> {
         self.fleet().map_or(Vec::new(), |fleet| fleet.states(self.world.now()))
+    }
+
+    /// The time in which each train, unhindered, is back where it was and runs the same way. A
+    /// train that stands, or stops at the end, has none.
+    pub fn lap_times(&self) -> Vec<Option<Time>> {
+        self.fleet().map_or(Vec::new(), |fleet| fleet.lap_times(self.world.scene()))
+    }
+
+    /// A modem of train number `train`, counting from 1.
+    pub fn modem(&self, train: usize, colour: Colour) -> Option<NodeId> {
+        self.world.topology().node(&format!("train{train}.{}", colour.name()))
+    }
+
+    /// The pose of something beside the line, were it `shift` further up.
+    pub(crate) fn moved_along(&self, pose: Pose, shift: Metres) -> Pose {
+        let (Some(fleet), Some(place)) = (self.fleet(), pose.place) else { return pose };
+        let mounting = [place.left, Metres(pose.position.z)];
+        fleet.track().pose(place.chainage + shift, mounting, Direction::Up)
     }
 
     /// The stops that are still going on, which no observer has been shown yet.

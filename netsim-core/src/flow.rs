@@ -3,7 +3,7 @@
 use crate::ip::IpVersion;
 use crate::stats::Durations;
 use crate::units::{BitRate, Time};
-use crate::{Class, DeviceId, NodeId};
+use crate::{Class, DeviceId, NodeId, Packet};
 
 /// A one-way stream of UDP datagrams between two nodes.
 #[derive(Debug, Clone)]
@@ -103,6 +103,16 @@ impl DropCause {
             Self::MessageLoss => "message_loss",
         }
     }
+}
+
+/// Record: a packet has been dropped.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Loss {
+    /// The packet.
+    pub packet: Packet,
+    /// Why.
+    pub cause: DropCause,
 }
 
 /// The running counts of one flow: the sink that every flow ends in.

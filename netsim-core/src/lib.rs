@@ -50,7 +50,7 @@ pub mod units;
 pub mod wired;
 mod world;
 
-pub use flow::{DropCause, Flow, FlowReport};
+pub use flow::{DropCause, Flow, FlowReport, Loss};
 pub use ids::{AppId, ChannelId, DeviceId, FlowId, NodeId, StreamId, SubnetId};
 pub use invalid::Invalid;
 pub use mobility::Position;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use sketches_ddsketch::{Config, DDSketch};
-use statrs::distribution::{ContinuousCDF, Gamma, StudentsT};
+use statrs::distribution::{ContinuousCDF, Gamma, Normal, StudentsT};
 
 use crate::units::{Time, seconds};
 
@@ -92,12 +92,33 @@ impl Interval {
     /// No event gives the upper bound 3.69 / `exposure`; no exposure gives nothing.
     pub fn poisson_rate(events: u64, exposure: f64) -> Option<Self> {
         let events = events as f64;
-        let end = |shape, p| Gamma::new(shape, 1.0).map_or(0.0, |gamma| gamma.inverse_cdf(p));
-        (exposure > 0.0).then(|| Self {
-            estimate: events / exposure,
-            low: end(events, 0.025) / exposure,
-            high: end(events + 1.0, 0.975) / exposure,
-        })
+        (exposure > 0.0).then(|| Self::weighted_count(events, events.sqrt(), 1.0).per(exposure))
+    }
+
+    /// A sum of events of unequal weights, with its standard error (the gamma interval of Fay and
+    /// Feuer). The upper end allows for one more event, of weight `heaviest`.
+    pub fn weighted_count(sum: f64, standard_error: f64, heaviest: f64) -> Self {
+        let end = |sum: f64, error: f64, share| match (sum / error).powi(2) {
+            shape if shape > 0.0 && shape < 1e12 => sum * (gamma_quantile(shape, share) / shape),
+            _ => sum,
+        };
+        let high = end(sum + heaviest, libm::hypot(standard_error, heaviest), 0.975);
+        Self { estimate: sum, low: end(sum, standard_error, 0.025), high }
+    }
+
+    /// The same, divided by `amount`.
+    #[must_use]
+    pub fn per(self, amount: f64) -> Self {
+        Self { estimate: self.estimate / amount, low: self.low / amount, high: self.high / amount }
+    }
+
+    /// Half its width, as a share of the estimate.
+    pub fn precision(&self) -> f64 {
+        if self.estimate > 0.0 {
+            (self.high - self.low) / 2.0 / self.estimate
+        } else {
+            f64::INFINITY
+        }
     }
 
     /// The mean of at least two independent samples (Student's interval).
@@ -113,6 +134,15 @@ impl Interval {
         let half = standard_error * StudentsT::new(0.0, 1.0, freedom).ok()?.inverse_cdf(0.975);
         Some(Self { estimate, low: estimate - half, high: estimate + half })
     }
+}
+
+fn gamma_quantile(shape: f64, share: f64) -> f64 {
+    // The library's search loses its way among large shapes, where Wilson and Hilferty are exact.
+    if shape > 1e4 {
+        let normal = Normal::standard().inverse_cdf(share);
+        return shape * (1.0 - 1.0 / (9.0 * shape) + normal / (3.0 * shape.sqrt())).powi(3);
+    }
+    Gamma::new(shape, 1.0).map_or(0.0, |gamma| gamma.inverse_cdf(share))
 }
 
 #[cfg(test)]
@@ -136,6 +166,15 @@ mod tests {
     fn a_large_poisson_count_tends_to_the_normal_interval() {
         let rate = Interval::poisson_rate(1_000_000, 1.0).unwrap();
         assert!((rate.low - 998_041.0).abs() < 2.0 && (rate.high - 1_001_962.0).abs() < 2.0);
+    }
+
+    #[test]
+    fn equal_weights_give_the_poisson_interval_at_any_scale() {
+        for weight in [3.0, 1e-200] {
+            let count = Interval::weighted_count(10.0 * weight, 10f64.sqrt() * weight, weight);
+            let Interval { low, high, .. } = count.per(weight);
+            assert!((low - 4.795).abs() < 1e-3 && (high - 18.390).abs() < 1e-3, "{count:?}");
+        }
     }
 
     #[test]

@@ -3,13 +3,13 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use netsim_core::{Channel, Context, DropCause, NodeId, Packet, Timer, World};
+use netsim_core::{Channel, Context, DropCause, Packet, Timer, World};
 
 use crate::alarm::Wake;
 use crate::mac::{Mac, Notice, Radio};
 use crate::management::{AccessPoint, Role};
-use crate::medium::{Geometry, Medium};
-use crate::report::{Downlink, FrameCounts, StationReport, Totals};
+use crate::medium::Medium;
+use crate::report::{FrameCounts, StationReport, Totals};
 use crate::setup::{Port, Setup};
 
 #[derive(Clone)]
@@ -25,9 +25,9 @@ pub(crate) struct Unit {
 /// Get it from [`World::channel`], with the id that [`AirBuilder::install`](crate::AirBuilder::install) gave.
 #[derive(Clone)]
 pub struct Air {
-    setup: Arc<Setup>,
-    units: Vec<Unit>,
-    medium: Medium,
+    pub(crate) setup: Arc<Setup>,
+    pub(crate) units: Vec<Unit>,
+    pub(crate) medium: Medium,
     totals: Totals,
     /// Empty between events.
     notices: VecDeque<Notice>,
@@ -63,43 +63,6 @@ impl Air {
             _ => None,
         };
         self.setup.ports().zip(&self.units).filter_map(report).collect()
-    }
-
-    /// The exact budget of a station's downlink now.
-    pub fn downlink(&self, world: &World, station: NodeId) -> Option<Downlink> {
-        let setup = &*self.setup;
-        let topology = world.topology();
-        let (port, role) = topology.devices_of(station).iter().find_map(|&device| {
-            let port = Port(topology.device(device).port);
-            match &self.units.get(port.index())?.role {
-                Role::Station(role) if setup.of(port).device == device => Some((port, role)),
-                _ => None,
-            }
-        })?;
-        let budget = |from: Port| {
-            let sender = setup.of(from);
-            let (ends, tuning) = ([from, port], sender.channels[0]);
-            let geometry = Geometry::new(ends, setup, world.scene());
-            Downlink {
-                access_point: sender.node,
-                associated: role.access_point().is_some(),
-                budget: geometry.estimate(setup, setup.plan.frequency(tuning)).budget,
-                fading: self.medium.fading(ends, tuning, setup, world.scene()),
-            }
-        };
-        let serves = |from: &Port| {
-            let sender = setup.of(*from);
-            sender.is_access_point
-                && sender.network == setup.of(port).network
-                && self.units[from.index()].powered
-        };
-        role.access_point().map(budget).or_else(|| {
-            setup
-                .ports()
-                .filter(serves)
-                .map(budget)
-                .max_by(|a, b| a.budget.level().0.total_cmp(&b.budget.level().0))
-        })
     }
 
     /// Brings one radio up to now, lets `act` work on it, and sees through all that follows.

@@ -70,7 +70,7 @@ impl AirBuilder {
         wifi.handover.check().map_err(|error| error.within("handover"))?;
         wifi.shortcuts.check().map_err(|error| error.within("simulation"))?;
         Ok(Self {
-            shadows: wifi.shadowing.draw(net.seed()).map_err(|error| error.within("shadowing"))?,
+            shadows: wifi.shadowing.draw(net.place()).map_err(|error| error.within("shadowing"))?,
             wifi,
             id: net.reserve_channel(),
             networks: Vec::new(),

@@ -33,6 +33,7 @@
 //! | `access` | Carrier sense, backoff and the EDCA parameters |
 //! | `mac` | Queues and frame exchanges: RTS/CTS, ACK, retries, TXOP |
 //! | `management` | Beacons, scanning and joining |
+//! | `diagnosis` | Link budgets on demand, and why a link failed |
 //! | `noise` | Sources of energy that is no frame |
 //! | [`roaming`] | When to scan, and whom to join |
 //! | [`rate`] | Rate control |
@@ -42,6 +43,7 @@ mod access;
 mod air;
 mod alarm;
 mod builder;
+mod diagnosis;
 mod frame;
 mod mac;
 mod management;

@@ -10,6 +10,9 @@ use crate::mac::Radio;
 
 /// A burst goes out in pieces no longer than this, so that its level follows motion and fading.
 const LONGEST_PIECE: Time = Time::from_millis(2);
+/// A random burst or pause is drawn at most this far ahead, so that a reseeded clone ends it at a
+/// time of its own. Its law has no memory, so drawing again changes nothing.
+const HORIZON: Time = Time::from_millis(20);
 const SHORTEST_BURST: Time = Time::from_micros(10);
 
 /// When a source of noise is on.
@@ -65,13 +68,14 @@ pub(crate) struct NoiseSource {
     noise: Noise,
     alarm: Alarm,
     is_on: bool,
-    /// The end of the present burst or pause.
+    /// The end of the present burst or pause, unless it `goes_on` beyond that.
     until: Time,
+    goes_on: bool,
 }
 
 impl NoiseSource {
     pub fn new(noise: Noise) -> Self {
-        Self { noise, alarm: Alarm::UNSET, is_on: false, until: Time::ZERO }
+        Self { noise, alarm: Alarm::UNSET, is_on: false, until: Time::ZERO, goes_on: false }
     }
 
     /// Begins at a random instant of its cycle.
@@ -102,13 +106,15 @@ impl NoiseSource {
     }
 
     /// The length of a burst if it is on, or else of a pause.
-    fn draw_span(&self, radio: &mut Radio<'_, '_>) -> Time {
+    fn draw_span(&mut self, radio: &mut Radio<'_, '_>) -> Time {
         let mean =
             if self.is_on { self.noise.burst() } else { self.noise.period - self.noise.burst() };
         match self.noise.pattern {
             BurstPattern::Periodic => mean,
             BurstPattern::Random => {
-                seconds(-libm::log1p(-Self::uniform(radio)) * mean.as_seconds())
+                let span = seconds(-libm::log1p(-Self::uniform(radio)) * mean.as_seconds());
+                self.goes_on = span > HORIZON;
+                span.min(HORIZON)
             }
         }
     }
@@ -116,7 +122,7 @@ impl NoiseSource {
     fn go_on(&mut self, radio: &mut Radio<'_, '_>) {
         let now = radio.now();
         while self.until <= now {
-            self.is_on = !self.is_on;
+            self.is_on ^= !self.goes_on;
             self.until = now + self.draw_span(radio);
         }
         let mut next = self.until;

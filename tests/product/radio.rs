@@ -207,7 +207,7 @@ fn a_radio_that_tunes_in_during_a_frame_defers_to_it() {
     for frame in run.log.frames.iter().filter(on_36) {
         match frame.kind() {
             QOS_DATA => data_start = frame.at,
-            support::PROBE_REQUEST => {
+            crate::support::PROBE_REQUEST => {
                 assert!(
                     !(micros(5.0)..micros(2076.0)).contains(&(frame.at - data_start)),
                     "{:?}",

@@ -117,7 +117,7 @@ fn turning_an_antenna_round_costs_its_front_to_back_ratio_both_ways() {
         let run = Run::capturing(&scenario(&text, &["duration=1 s"]), &["ap", "sta"]);
         let level = |node: &str| {
             let topology = run.simulation.world().topology();
-            let heard = |frame: &&support::Captured| {
+            let heard = |frame: &&crate::support::Captured| {
                 !frame.was_sent() && topology.name(topology.device(frame.device).node) == node
             };
             run.log.frames.iter().find(heard).unwrap().signal_dbm()

@@ -9,6 +9,7 @@ use rand::RngExt;
 
 use super::message::Message;
 use super::outbox::{FIRST_FREE_TIMER, Outbox, Route};
+use super::watch::{Event, Leg, Step};
 use super::{Answer, Brake, ControlTotals, Exchange, OnTimeout, Protocol, TimerState};
 use crate::driving::{Block, Mount, Order};
 
@@ -84,6 +85,10 @@ impl CarborneController {
         }
     }
 
+    fn tell(&self, sequence: u32, event: Event, cx: &mut Context<'_>) {
+        cx.record(&Step { train: self.train, sequence, event });
+    }
+
     fn expiry(&self, exchange: &Exchange) -> Time {
         exchange.generated + self.protocol.validity
     }
@@ -96,6 +101,7 @@ impl CarborneController {
     fn tick(&mut self, cx: &mut Context<'_>) {
         let (now, next_tick) = (cx.now(), cx.now() + self.protocol.cc_period);
         cx.set_timer(next_tick, Timer::new(TICK, 0, 0));
+        self.tell(0, Event::Tick, cx);
         // Rule 8: other work may put the EOA off, but only once.
         if let Some(waiting) = self.waiting.take() {
             if !waiting.deferred
@@ -145,6 +151,7 @@ impl CarborneController {
             reach,
         });
         let message = Message { train, sequence, progress, authority: None };
+        self.tell(sequence, Event::Generated, cx);
         self.outbox.post(message, self.route, now + self.protocol.loc_processing_time(), cx);
     }
 
@@ -154,6 +161,7 @@ impl CarborneController {
             && self.expiry(&self.exchanges[place]) >= period_end
         {
             self.order(Order::Authority(self.exchanges[place].reach), cx);
+            self.tell(sequence, Event::Processed, cx);
             let older = self.exchanges.range_mut(..=place).rev();
             for exchange in older.take_while(|exchange| exchange.timer == TimerState::Running) {
                 exchange.timer = TimerState::Stopped;
@@ -173,6 +181,7 @@ impl CarborneController {
             tracing::warn!(t = ?cx.now(), train = self.train, position_m = position.0, "emergency brake");
             cx.record(&Brake { train: self.train, sequence, position });
         }
+        self.tell(sequence, Event::TimedOut, cx);
     }
 
     fn enqueue(&mut self, sequence: u32) {
@@ -212,6 +221,7 @@ impl Application for CarborneController {
             exchange.reach =
                 exchange.reach + self.cab.block.granted(train, message.progress, authority);
             self.totals.round_trips.add(round_trip);
+            self.tell(message.sequence, Event::Arrived(Leg::Eoa), cx);
             let queued = cx.now() + self.protocol.cc_input_delay.draw(cx.stream(self.route.stream));
             cx.set_timer(queued, Timer::new(QUEUED, 0, message.sequence));
         }

@@ -16,6 +16,7 @@
 use netsim_core::Payload;
 use netsim_core::units::{Bytes, Metres, Speed};
 
+use super::watch::{Event, Leg, Step};
 use crate::driving::Progress;
 use crate::{Colour, Direction};
 
@@ -48,6 +49,19 @@ impl Message {
             self.authority.map_or(0, |authority| thousandths(authority.0)),
         ];
         Payload { head, size }
+    }
+
+    pub fn leg(&self) -> Leg {
+        if self.authority.is_some() { Leg::Eoa } else { Leg::Loc }
+    }
+
+    pub fn step(&self, event: Event) -> Step {
+        Step { train: self.train, sequence: self.sequence, event }
+    }
+
+    /// Decodes a payload of any flow, if it is a message.
+    pub fn recognise(payload: &Payload) -> Option<(Self, Colour)> {
+        [LOC, EOA].contains(&payload.head[0]).then(|| Self::decode(payload))
     }
 
     /// The message, and the network that carried it.

@@ -8,6 +8,7 @@ mod message;
 mod outbox;
 mod protocol;
 mod report;
+mod watch;
 mod zone;
 
 use std::sync::Arc;
@@ -20,6 +21,8 @@ pub use message::DISSECTOR;
 use outbox::Route;
 pub use protocol::{OnTimeout, Protocol};
 pub use report::{Answer, Brake, ControlTotals, Exchange, TimerState};
+#[doc(hidden)]
+pub use watch::{Blame, Cause, Watch};
 use zone::ZoneController;
 
 use crate::Colour;

@@ -8,6 +8,7 @@ use rand::RngExt;
 
 use super::Protocol;
 use super::message::Message;
+use super::watch::Event;
 use crate::Colour;
 
 /// The kinds of timer that an outbox sets. Its owner's own kinds begin at `FIRST_FREE_TIMER`.
@@ -67,6 +68,7 @@ impl Outbox {
         *copies_left -= 1;
         let side = timer.value() as usize;
         let payload = message.encode(Colour::BOTH[side], protocol.message_size);
+        cx.record(&message.step(Event::Sent(message.leg(), Colour::BOTH[side])));
         if cx.stream(route.stream).random_bool(protocol.message_loss) {
             cx.send_and_lose(route.flows[side], payload);
         } else {

@@ -141,6 +141,13 @@ impl Protocol {
         self.eoa_offset + (self.eoa_step * (i64::from(number) - 1)) % self.zc_period
     }
 
+    /// The least time from generating a LOC of train `number` until its EOA is in the queue.
+    pub(super) fn shortest_round_trip(&self, number: u16) -> Time {
+        let up = self.loc_processing_time() + self.cc_output_delay.low + self.zc_input_delay.low;
+        let down = self.offset_of(number) + self.zc_output_delay.low + self.cc_input_delay.low;
+        up + self.zc_processing_time() + down
+    }
+
     /// The least `validity` with which each of `trains` trains can always process its own EOA, if
     /// the network loses nothing and takes no time.
     pub fn least_safe_validity(&self, trains: u16) -> Time {

@@ -8,6 +8,7 @@ use netsim_core::{Application, Context, Packet, StreamId, Timer};
 use super::Protocol;
 use super::message::Message;
 use super::outbox::{FIRST_FREE_TIMER, Outbox, Route};
+use super::watch::{Event, Leg};
 use crate::driving::{Block, Progress};
 
 const TICK: u8 = FIRST_FREE_TIMER;
@@ -123,6 +124,7 @@ impl Application for ZoneController {
         let train = self.known(&loc);
         if train.arrivals.note(loc.sequence) {
             let stream = train.route.stream;
+            cx.record(&loc.step(Event::Arrived(Leg::Loc)));
             let usable = cx.now() + self.protocol.zc_input_delay.draw(cx.stream(stream));
             let tick = self.phase + self.period * ((usable - self.phase) / self.period + 1);
             if self.inbox.iter().all(|waiting| waiting.0 != tick) {

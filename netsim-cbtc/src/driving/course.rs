@@ -124,6 +124,12 @@ pub(crate) struct Mount {
 }
 
 impl Mount {
+    /// Puts its train down with its head at `head`, which may lie beyond the end of the track.
+    pub fn stand(&mut self, head: Metres, direction: Direction, front: Colour) {
+        let leg = Leg::standing(self.track.run(direction, head).0, Time::ZERO, Time::ZERO);
+        self.course = Course { leg, direction, front, ..self.course };
+    }
+
     /// The progress of its train, and how far that is along its circuit.
     pub fn report(&self, now: Time) -> (Progress, Metres) {
         (self.course.progress(&self.track, now), Metres(self.course.circuit(now)))

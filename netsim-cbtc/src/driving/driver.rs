@@ -242,6 +242,22 @@ impl Driver {
         }
     }
 
+    /// The time until it is back where it was and runs the same way, if nothing holds it back.
+    pub fn lap_time(&self, stream: &Stream) -> Option<Time> {
+        let lap = match self.duty.at_end {
+            AtEnd::Wrap if self.cruise > 0.0 => self.duty.line,
+            AtEnd::Reverse if self.cruise > 0.0 => 2.0 * (self.duty.line - self.duty.length),
+            _ => return None,
+        };
+        let (mut free, now) = (self.clone(), self.course.leg.begins);
+        free.authority = f64::INFINITY;
+        free.plan(now, stream);
+        // The first lap holds the start.
+        let start = self.course.odometer(now);
+        let [first, second] = [1.0, 2.0].map(|laps| free.drive_to(start + laps * lap, stream));
+        Some(second - first).filter(|&time| time > Time::ZERO)
+    }
+
     /// Drives on until the odometer shows `odometer`, and gives the time at which it does.
     pub fn drive_to(&mut self, odometer: f64, stream: &Stream) -> Time {
         loop {

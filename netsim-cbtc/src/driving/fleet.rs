@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use netsim_core::units::{Metres, Quantity, Speed, Spread, Time};
-use netsim_core::{Application, Context, NodeId, StreamId, Timer};
+use netsim_core::{Application, Context, NodeId, Scene, StreamId, Timer};
 use rand::RngExt;
 
 use super::driver::{Driver, Emergency};
@@ -188,6 +188,10 @@ impl Fleet {
             }
         };
         self.units.iter().zip(self.progress(now)).map(state).collect()
+    }
+
+    pub fn lap_times(&self, scene: Scene<'_>) -> Vec<Option<Time>> {
+        self.units.iter().map(|unit| unit.driver.lap_time(scene.stream(unit.stream))).collect()
     }
 
     pub fn open_stops(&self, now: Time) -> impl Iterator<Item = Stop> {

@@ -115,8 +115,10 @@ impl Line {
         self.check()?;
         let endless = self.trains.iter().any(|train| train.at_end == AtEnd::Wrap)
             || self.alignment.as_ref().is_some_and(|alignment| alignment.is_closed());
-        let (sites, length) =
-            self.trackside.place(self.given_length(), endless, net.seed()).map_err(in_trackside)?;
+        let (sites, length) = self
+            .trackside
+            .place(self.given_length(), endless, net.place())
+            .map_err(in_trackside)?;
         self.check_wayside(length)?;
         let track =
             Track { length, endless, half_gap: self.half_gap(), alignment: self.alignment.clone() };

@@ -26,6 +26,7 @@ const SINK_PORT: u16 = 50_001;
 /// Collects nodes, then channels, then flows and applications, and makes a [`World`] of them.
 pub struct WorldBuilder {
     seed: Seed,
+    place: Seed,
     topology: Topology,
     movers: Vec<Box<dyn Mobility>>,
     streams: Vec<Stream>,
@@ -42,6 +43,7 @@ impl WorldBuilder {
     pub fn new(seed: Seed) -> Self {
         Self {
             seed,
+            place: seed,
             topology: Topology::default(),
             movers: Vec::new(),
             streams: Vec::new(),
@@ -53,7 +55,18 @@ impl WorldBuilder {
         }
     }
 
-    /// The seed, for what is drawn once and belongs to the place, such as the position of a mast.
+    /// The same empty world in the place of another seed.
+    #[must_use]
+    pub fn in_place(self, place: Seed) -> Self {
+        Self { place, ..self }
+    }
+
+    /// The seed for what belongs to the place, such as shadowing or the position of a mast.
+    pub fn place(&self) -> Seed {
+        self.place
+    }
+
+    /// The seed for all else that is drawn once.
     pub fn seed(&self) -> Seed {
         self.seed
     }

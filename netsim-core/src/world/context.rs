@@ -7,7 +7,9 @@ use super::{Observer, Scene, Taps, Topology};
 use crate::ip::{Destination, Route};
 use crate::mobility::{Mobility, Pose};
 use crate::units::Time;
-use crate::{AppId, DeviceId, DropCause, FlowId, NodeId, Packet, Payload, Stream, StreamId, Timer};
+use crate::{
+    AppId, DeviceId, DropCause, FlowId, Loss, NodeId, Packet, Payload, Stream, StreamId, Timer,
+};
 
 /// One more than the first hop shows, since every node that sends a packet on counts it down.
 const HOP_LIMIT: u8 = 65;
@@ -23,6 +25,7 @@ pub struct Context<'a> {
     pub(super) taps: &'a Taps,
     pub(super) has_taps: bool,
     pub(super) owner: Target,
+    pub(super) pauses: bool,
 }
 
 impl Context<'_> {
@@ -53,8 +56,7 @@ impl Context<'_> {
     /// The mobility of a node, if it is a `T`, to change its course from now on. It must keep to
     /// its top speed.
     pub fn mobility_mut<T: Mobility>(&mut self, node: NodeId) -> Option<&mut T> {
-        let mover = self.topology().mover(node)?;
-        (self.kernel.movers[mover].as_mut() as &mut dyn Any).downcast_mut()
+        self.kernel.mobility_mut(node)
     }
 
     /// Hands `timer` to another application, as soon as the present event is over.
@@ -77,6 +79,7 @@ impl Context<'_> {
     /// Shows a record to the observer.
     pub fn record(&mut self, record: &dyn Any) {
         self.observer.record(self.kernel.scheduler.now(), record);
+        self.pauses |= self.observer.pauses();
     }
 
     /// Sends a datagram of `flow`.
@@ -141,6 +144,7 @@ impl Context<'_> {
         let now = self.now();
         self.kernel.ledgers[packet.flow.index()].dropped[cause as usize] += 1;
         tracing::debug!(t = ?now, flow = self.topology().flow(packet.flow).name, cause = cause.name(), "drop");
+        self.record(&Loss { packet, cause });
         let pause = if packet.sent_at == now { REFUSAL_PAUSE } else { Time::ZERO };
         self.depart(&mut packet, now + pause);
     }

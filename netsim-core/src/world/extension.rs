@@ -57,6 +57,11 @@ pub trait Observer {
     /// Takes a record. Each crate documents the types that it emits; downcast to those you want.
     fn record(&mut self, now: Time, record: &dyn Any) {}
 
+    /// Whether the run is to pause once the present event is over. It is asked after each record.
+    fn pauses(&self) -> bool {
+        false
+    }
+
     /// The devices whose frames it wants.
     fn taps(&self) -> Taps {
         Taps::default()

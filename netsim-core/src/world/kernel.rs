@@ -1,5 +1,6 @@
 //! The state that all channels and applications share.
 
+use std::any::Any;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
@@ -40,6 +41,11 @@ impl Kernel {
     pub fn scene(&self) -> Scene<'_> {
         let (topology, movers, streams) = (&*self.topology, &self.movers[..], &self.streams[..]);
         Scene { topology, movers, streams, now: self.scheduler.now() }
+    }
+
+    pub fn mobility_mut<T: Mobility>(&mut self, node: NodeId) -> Option<&mut T> {
+        let mover = self.topology.mover(node)?;
+        (self.movers[mover].as_mut() as &mut dyn Any).downcast_mut()
     }
 
     /// Enters a delivery in the ledger, and names the application that wants the packet.

@@ -16,7 +16,7 @@ use kernel::{Kernel, Target};
 pub use scene::Scene;
 pub use topology::{Device, Reach, Topology};
 
-use crate::mobility::Pose;
+use crate::mobility::{Mobility, Pose};
 use crate::units::Time;
 use crate::{AppId, ChannelId, DropCause, FlowReport, NodeId, Packet, Seed, Timer};
 
@@ -39,7 +39,8 @@ impl World {
         self.run_until(self.now() + span, &mut ());
     }
 
-    /// Runs every event before `end`, telling `observer` what happens.
+    /// Runs every event before `end`, telling `observer` what happens, unless it
+    /// [asks for a pause](Observer::pauses).
     ///
     /// Neither the observer nor the instants at which a run pauses change any result.
     pub fn run_until(&mut self, end: Time, observer: &mut dyn Observer) {
@@ -51,9 +52,12 @@ impl World {
             has_taps: !taps.is_empty(),
             taps: &taps,
             owner: Target::Start,
+            pauses: false,
         };
         let mut parts = Parts { channels, applications };
-        while let Some((target, timer)) = cx.kernel.scheduler.next_before(end) {
+        while !cx.pauses
+            && let Some((target, timer)) = cx.kernel.scheduler.next_before(end)
+        {
             parts.dispatch(target, timer, &mut cx);
             if !cx.kernel.arrivals.is_empty() {
                 parts.forward_all(&mut cx);
@@ -74,6 +78,11 @@ impl World {
     /// Where a node is now.
     pub fn pose(&self, node: NodeId) -> Pose {
         self.scene().pose(node)
+    }
+
+    /// The mobility of a node, if it is a `T`. In mid-run, it must keep to its top speed.
+    pub fn mobility_mut<T: Mobility>(&mut self, node: NodeId) -> Option<&mut T> {
+        self.kernel.mobility_mut(node)
     }
 
     /// Where all nodes are now.

@@ -92,6 +92,14 @@ impl Station {
         }
     }
 
+    /// Since when it has been with its access point, without a scan.
+    pub fn connected_since(&self) -> Option<Time> {
+        match self.state {
+            State::Connected { since, .. } => Some(since),
+            _ => None,
+        }
+    }
+
     pub fn report(
         &self,
         port: Port,

@@ -33,8 +33,19 @@ pub(crate) struct Estimate {
 impl<'a> Geometry<'a> {
     #[inline(always)]
     pub fn new([a, b]: [Port; 2], setup: &'a Setup, scene: Scene<'a>) -> Self {
+        let poses = [scene.pose(setup.of(a).node), scene.pose(setup.of(b).node)];
+        Self::posed([a, b], poses, setup, scene)
+    }
+
+    /// The same radios, if they had these poses.
+    #[inline(always)]
+    pub fn posed(
+        [a, b]: [Port; 2],
+        [here, mut there]: [Pose; 2],
+        setup: &'a Setup,
+        scene: Scene<'a>,
+    ) -> Self {
         let radios = [setup.of(a), setup.of(b)];
-        let (here, mut there) = (scene.pose(radios[0].node), scene.pose(radios[1].node));
         scene.topology().space().bring_near(&here, &mut there);
         let distance = Metres((there.position - here.position).norm());
         Self { radios, poses: [here, there], scene, distance }

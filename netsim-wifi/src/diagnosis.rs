@@ -1,0 +1,135 @@
+//! Link budgets on demand, and why a link failed. Nothing here changes a run.
+
+use netsim_core::mobility::Pose;
+use netsim_core::units::{Db, Dbm, Time};
+use netsim_core::{NodeId, World};
+
+use crate::Air;
+use crate::management::{Role, Station};
+use crate::medium::Geometry;
+use crate::phy::Rate;
+use crate::rate::RateAlgorithm;
+use crate::report::{Downlink, LinkBudget, Trouble};
+use crate::setup::Port;
+
+/// A link whose mean level has less than this to spare is put down to its coverage: without
+/// fading, and with it.
+const SPARE: [Db; 2] = [Db(1.0), Db(10.0)];
+
+impl Air {
+    /// The weakest level at which data gets through: at the constant rate or, under rate control,
+    /// at the slowest.
+    pub fn level_needed(&self) -> Dbm {
+        let (radio, phy) = (&self.setup.radio, &self.setup.phy);
+        let constant = radio.rate_control == RateAlgorithm::Constant;
+        let rate = if constant { phy.data_rate() } else { Rate::SLOWEST };
+        Dbm((radio.noise_floor() + phy.required_snr(rate)).0.max(radio.lock_threshold.0))
+    }
+
+    /// The first radio of a node.
+    fn port(&self, world: &World, node: NodeId) -> Option<Port> {
+        let topology = world.topology();
+        topology.devices_of(node).iter().find_map(|&device| {
+            let port = Port(topology.device(device).port);
+            (self.setup.installations.get(port.index())?.device == device).then_some(port)
+        })
+    }
+
+    fn station(&self, world: &World, node: NodeId) -> Option<(Port, &Station)> {
+        let port = self.port(world, node)?;
+        match &self.units[port.index()].role {
+            Role::Station(station) => Some((port, station)),
+            _ => None,
+        }
+    }
+
+    /// The exact budget of what the radio of `from`, if it had `pose`, would send to that of `to`
+    /// on its first channel.
+    pub fn budget(
+        &self,
+        world: &World,
+        (from, pose): (NodeId, Pose),
+        to: NodeId,
+    ) -> Option<LinkBudget> {
+        Some(self.budget_at(world, [self.port(world, from)?, self.port(world, to)?], pose))
+    }
+
+    fn budget_at(&self, world: &World, ends: [Port; 2], pose: Pose) -> LinkBudget {
+        let setup = &*self.setup;
+        let poses = [pose, world.pose(setup.of(ends[1]).node)];
+        let frequency = setup.plan.frequency(setup.of(ends[0]).channels[0]);
+        Geometry::posed(ends, poses, setup, world.scene()).estimate(setup, frequency).budget
+    }
+
+    fn budget_now(&self, world: &World, ends: [Port; 2]) -> LinkBudget {
+        self.budget_at(world, ends, world.pose(self.setup.of(ends[0]).node))
+    }
+
+    /// The strongest of the access points of a station's network that pass `filter`.
+    fn strongest(
+        &self,
+        world: &World,
+        station: Port,
+        filter: impl Fn(&Port) -> bool,
+    ) -> Option<Port> {
+        let serves = |&from: &Port| {
+            let sender = self.setup.of(from);
+            sender.is_access_point && sender.network == self.setup.of(station).network
+        };
+        let level = |from: Port| (from, self.budget_now(world, [from, station]).level().0);
+        let levels = self.setup.ports().filter(serves).filter(filter).map(level);
+        levels.max_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)
+    }
+
+    fn works(&self, port: Port) -> bool {
+        self.units[port.index()].powered
+    }
+
+    /// The exact budget of a station's downlink now.
+    pub fn downlink(&self, world: &World, station: NodeId) -> Option<Downlink> {
+        let (port, role) = self.station(world, station)?;
+        let from =
+            role.access_point().or_else(|| self.strongest(world, port, |&ap| self.works(ap)))?;
+        let sender = self.setup.of(from);
+        Some(Downlink {
+            access_point: sender.node,
+            associated: role.access_point().is_some(),
+            budget: self.budget_now(world, [from, port]),
+            fading: self.medium.fading(
+                [from, port],
+                sender.channels[0],
+                &self.setup,
+                world.scene(),
+            ),
+        })
+    }
+
+    /// The most likely reason why a packet to or from `station`, sent at `since`, has not got
+    /// through by now. `tried` says that it used up its attempts.
+    pub fn trouble(&self, world: &World, station: NodeId, since: Time, tried: bool) -> Trouble {
+        let Some((port, role)) = self.station(world, station).filter(|found| self.works(found.0))
+        else {
+            return Trouble::Fault;
+        };
+        let least = self.level_needed() + SPARE[usize::from(self.setup.fading.is_some())];
+        let is_sound = |ap: Port| {
+            let down = self.budget_now(world, [ap, port]);
+            down.level() >= least && self.setup.of(port).tx_power + down.gain() >= least
+        };
+        let own = role.access_point();
+        let undisturbed = role
+            .connected_since()
+            .is_some_and(|joined| joined + self.setup.handover.reroute_delay <= since);
+        if own.is_some_and(|ap| !self.works(ap)) {
+            Trouble::Fault
+        } else if undisturbed && own.is_some_and(is_sound) {
+            if tried { Trouble::Interference } else { Trouble::Queueing }
+        } else if self.strongest(world, port, |&ap| self.works(ap)).is_some_and(is_sound) {
+            Trouble::Handover
+        } else if self.strongest(world, port, |&ap| !self.works(ap)).is_some_and(is_sound) {
+            Trouble::Fault
+        } else {
+            Trouble::Coverage
+        }
+    }
+}
