@@ -17,19 +17,32 @@
 //! | `scenario` | From a file and its `--set` overrides to a checked [`Scenario`] |
 //! | `sheet`, `survey` | Users' tables, and surveys among them |
 //! | `run` | Runs a scenario, once or many times, and sums it up |
+//! | `coverage`, `brakes`, `planning` | The link budget along a line, its brake rate, and where its sites should stand |
+//! | `vary`, `campaign`, `sweep` | A grid of settings, its resumable runs, and their tables |
+//! | `requirements` | The user's limits, and verdicts on them |
+//! | `report`, `numbers` | Results for people: text, HTML and charts |
 //! | `output` | The output folder: tables and captures |
 //! | `cli` | Arguments and commands |
 
+mod brakes;
+mod campaign;
 mod cli;
+mod coverage;
 mod error;
+mod numbers;
 mod output;
+mod planning;
+mod report;
+mod requirements;
 mod run;
 mod scenario;
 mod sheet;
 mod survey;
+mod sweep;
+mod vary;
 
 #[doc(hidden)]
 pub use cli::main;
 pub use error::Error;
 pub use scenario::Scenario;
-pub use {antenna_patterns, netsim_cbtc, netsim_core, netsim_wifi};
+pub use {antenna_patterns, netsim_analysis, netsim_cbtc, netsim_core, netsim_wifi};

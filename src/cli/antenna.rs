@@ -11,14 +11,20 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use netsim_core::units::{Gain, Hertz};
 use serde::Serialize;
 
+use super::options::{Outlet, Status};
 use super::terminal;
 use crate::error::Place;
+use crate::report::{self, Page};
 use crate::{Error, Scenario};
 
 #[derive(Args)]
 pub(super) struct Antenna {
     /// The pattern: MSI, NSMA, Radio Mobile .ant, CST, HFSS, FEKO, NEC-2, columns or a matrix
     file: PathBuf,
+
+    /// Write report.html, with polar plots, and summary.json to this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
 
     #[command(flatten)]
     options: Options,
@@ -133,7 +139,7 @@ struct Summary {
 }
 
 impl Antenna {
-    pub fn execute(&self, json: bool) -> Result<(), Error> {
+    pub fn execute(&self, json: bool) -> Result<Status, Error> {
         let reading = Scenario::read_pattern(&self.file, &self.options.for_reading())
             .map_err(|(place, cause)| place.blame(Options::in_message(&cause)))?;
         let summary = Summary::of(&reading);
@@ -142,7 +148,15 @@ impl Antenna {
                 terminal::note(format_args!("{kind}: {}", Place::file(&self.file).blame(remark)));
             }
         }
-        terminal::print(&if json { terminal::to_json(&summary)? } else { summary.to_text() })
+        let name = self.file.file_name().unwrap_or_default().to_string_lossy();
+        let mut page = summary.page();
+        if self.out.is_some() {
+            summary.warnings.iter().for_each(|warning| page.note(format!("Warning: {warning}")));
+        }
+        let (beam, unit) =
+            ([summary.beam_az_deg, summary.beam_el_deg], summary.peak_dbi.map_or("dB", |_| "dBi"));
+        report::antenna::add_cuts(&mut page, &[("", &reading.antenna)], beam, unit);
+        Outlet::new("antenna", name.into(), self.out.as_deref(), json)?.conclude(&summary, &page)
     }
 }
 
@@ -171,7 +185,7 @@ impl Summary {
         }
     }
 
-    fn to_text(&self) -> String {
+    fn page(&self) -> Page {
         let direction =
             |azimuth, elevation| format!("azimuth {azimuth:.1}°, elevation {elevation:.1}°");
         let width = |degrees: f64| match degrees {
@@ -199,6 +213,13 @@ impl Summary {
         if (self.beam_az_deg, self.beam_el_deg) != (self.peak_az_deg, self.peak_el_deg) {
             rows.push(("peak from boresight", direction(self.beam_az_deg, self.beam_el_deg)));
         }
-        rows.iter().map(|(name, value)| format!("{name:<22}{value}\n")).collect()
+        let gain = self.peak_dbi.map_or("No stated gain".into(), |dbi| format!("{dbi:.1} dBi"));
+        let headline = match self.h_beamwidth_deg {
+            360.0.. => format!("{gain}, all round"),
+            degrees => format!("{gain}, in a beam {degrees:.0}° wide"),
+        };
+        let mut page = Page::new("Antenna", headline, &[]);
+        page.facts(rows);
+        page
     }
 }

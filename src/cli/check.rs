@@ -5,9 +5,11 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
-use super::{Overrides, terminal};
+use super::options::{self, Overrides};
+use super::terminal;
 use crate::Error;
 use crate::error::printable;
+use crate::scenario::Input;
 
 #[derive(Args)]
 pub(super) struct Check {
@@ -20,7 +22,8 @@ pub(super) struct Check {
 
 impl Check {
     pub fn execute(&self, json: bool) -> Result<(), Error> {
-        let scenario = self.overrides.load(Some(&self.scenario))?;
+        let scenario =
+            options::load(&Input::read(Some(&self.scenario), &self.overrides.settings)?, &[])?;
         let warnings: Vec<_> = scenario.warnings().iter().map(Error::to_string).collect();
         if json {
             return terminal::print(&terminal::to_json(

@@ -1,22 +1,24 @@
 //! Arguments, commands and exit status.
 
 mod antenna;
+mod brakes;
 mod check;
+mod cluster;
+mod coverage;
 mod fit;
+mod options;
+mod plan;
 mod run;
+mod sweep;
 mod templates;
 mod terminal;
 mod track;
 
-use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Parser, Subcommand};
 
-use crate::{Error, Scenario};
-
-/// Bad input, or any other error. It is also what `clap` exits with.
-const FAILED: u8 = 2;
+use options::Status;
 
 /// Packet-level wireless network simulator for metro train control (CBTC)
 #[derive(Parser)]
@@ -38,6 +40,14 @@ struct Cli {
 enum Command {
     /// Simulate a scenario and print a summary
     Run(run::Run),
+    /// Take the link budget along the track, without packets
+    Coverage(coverage::Coverage),
+    /// Find the rate of spurious emergency brakes, however rare
+    Brakes(brakes::Brakes),
+    /// Run a campaign over lists or ranges of any keys
+    Sweep(sweep::Sweep),
+    /// Search for few sites that meet the requirements
+    Plan(plan::Plan),
     /// Write a commented scenario to start from
     Init(templates::Init),
     /// Validate a scenario and warn of likely mistakes
@@ -52,43 +62,27 @@ enum Command {
     Dissector(templates::Dissector),
 }
 
-#[derive(Args)]
-struct Overrides {
-    /// Override a key of the scenario, as in train.speed="80 km/h"; may be repeated
-    #[arg(long = "set", value_name = "KEY=VALUE")]
-    settings: Vec<String>,
-}
-
-impl Overrides {
-    /// Reads the scenario, or the default one, and prints its warnings.
-    fn load(&self, path: Option<&Path>) -> Result<Scenario, Error> {
-        let scenario = match path {
-            Some(path) => Scenario::load(path, &self.settings)?,
-            None => Scenario::parse("", &self.settings)?,
-        };
-        scenario
-            .warnings()
-            .iter()
-            .for_each(|warning| terminal::note(format_args!("warning: {warning}")));
-        Ok(scenario)
-    }
-}
-
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let Cli { command, json, verbose } = Cli::parse();
     terminal::start_logging(verbose);
+    let done = |()| Status::Done;
     let status = match command {
         Command::Run(run) => run.execute(json),
-        Command::Init(init) => init.execute(json).map(|()| ExitCode::SUCCESS),
-        Command::Check(check) => check.execute(json).map(|()| ExitCode::SUCCESS),
-        Command::Antenna(antenna) => antenna.execute(json).map(|()| ExitCode::SUCCESS),
-        Command::Track(track) => track.execute(json).map(|()| ExitCode::SUCCESS),
-        Command::Fit(fit) => fit.execute(json).map(|()| ExitCode::SUCCESS),
-        Command::Dissector(dissector) => dissector.execute(json).map(|()| ExitCode::SUCCESS),
+        Command::Coverage(coverage) => coverage.execute(json),
+        Command::Brakes(brakes) => brakes.execute(json),
+        Command::Sweep(sweep) => sweep.execute(json),
+        Command::Plan(plan) => plan.execute(json),
+        Command::Init(init) => init.execute(json).map(done),
+        Command::Check(check) => check.execute(json).map(done),
+        Command::Antenna(antenna) => antenna.execute(json),
+        Command::Track(track) => track.execute(json).map(done),
+        Command::Fit(fit) => fit.execute(json).map(done),
+        Command::Dissector(dissector) => dissector.execute(json).map(done),
     };
-    status.unwrap_or_else(|error| {
+    let fail = |error| {
         terminal::note(format_args!("error: {error}"));
-        FAILED.into()
-    })
+        Status::Failed
+    };
+    status.unwrap_or_else(fail).into()
 }

@@ -20,8 +20,20 @@ pub(super) fn print(text: &str) -> Result<(), Error> {
     }
 }
 
+/// JSON escapes only the controls below U+0020, and terminals obey the others too.
 pub(super) fn to_json(document: &impl Serialize) -> Result<String, Error> {
-    Ok(serde_json::to_string_pretty(document).map_err(Error::new)? + "\n")
+    let mut text = String::new();
+    for c in serde_json::to_string_pretty(document).map_err(Error::new)?.chars() {
+        match c {
+            '\u{7f}'..='\u{9f}' => text += &format!("\\u{:04x}", u32::from(c)),
+            _ => text.push(c),
+        }
+    }
+    Ok(text + "\n")
+}
+
+pub(super) fn warn(warning: &impl Display) {
+    note(format_args!("warning: {warning}"));
 }
 
 /// Tells the user something. If even that fails, there is nobody left to tell.
@@ -32,11 +44,21 @@ pub(super) fn note(text: impl Display) {
 /// A bar of `total` steps. It shows only on a terminal, and leaves no trace.
 pub(super) fn progress_bar(total: u64) -> ProgressBar {
     let style = ProgressStyle::with_template(
-        "{bar:40} {percent:>3} %, {eta} left (Ctrl-C keeps what is done)",
+        "{bar:40} {percent:>3} %, {eta} left (Ctrl-C keeps what is done) {wide_msg}",
     );
     ProgressBar::new(total)
         .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
         .with_finish(ProgressFinish::AndClear)
+}
+
+/// The same for work whose length is not known.
+pub(super) fn spinner() -> ProgressBar {
+    let style = ProgressStyle::with_template("{spinner} {elapsed} {prefix} {wide_msg}");
+    let spinner = ProgressBar::new_spinner()
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
+        .with_finish(ProgressFinish::AndClear);
+    spinner.enable_steady_tick(std::time::Duration::from_millis(200));
+    spinner
 }
 
 /// Each event has its simulated time as the field `t`, so the wall clock is left out.

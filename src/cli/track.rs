@@ -39,16 +39,8 @@ impl Track {
     }
 }
 
-/// JSON escapes only the controls below U+0020, and terminals obey the others too.
 fn print_json(document: &Value) -> Result<(), Error> {
-    let mut text = String::new();
-    for c in terminal::to_json(document)?.chars() {
-        match c {
-            '\u{7f}'..='\u{9f}' => text += &format!("\\u{:04x}", u32::from(c)),
-            _ => text.push(c),
-        }
-    }
-    terminal::print(&text)
+    terminal::print(&terminal::to_json(document)?)
 }
 
 fn listing(choices: &[Choice]) -> Value {

@@ -23,7 +23,9 @@ pub(super) struct Staged {
     pub destination: PathBuf,
 }
 
-pub(super) struct Folder {
+pub(crate) struct Folder {
+    /// The first line of the list, which names the command.
+    owner: String,
     path: PathBuf,
     staging: TempDir,
     earlier: BTreeSet<String>,
@@ -31,7 +33,8 @@ pub(super) struct Folder {
 }
 
 impl Folder {
-    pub fn open(path: &Path) -> Result<Self, Error> {
+    /// A folder that holds the output of another command is refused.
+    pub fn open(path: &Path, command: &str) -> Result<Self, Error> {
         fs::create_dir_all(path).map_err(Error::writing(path))?;
         let staging = tempfile::Builder::new()
             .prefix(".cbtcsim-")
@@ -41,17 +44,20 @@ impl Folder {
             !name.is_empty()
                 && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
         };
-        let earlier = fs::read_to_string(path.join(LIST))
-            .unwrap_or_default()
-            .lines()
-            .filter(stays_inside)
-            .map(String::from)
-            .collect();
-        Ok(Self { path: path.into(), staging, earlier, names: BTreeSet::new() })
+        let (owner, list) =
+            (format!("cbtcsim {command}"), fs::read_to_string(path.join(LIST)).unwrap_or_default());
+        let mut lines = list.lines();
+        let other = lines.next().filter(|&first| first != owner);
+        let earlier: BTreeSet<_> = lines.filter(stays_inside).map(String::from).collect();
+        if let Some(other) = other.filter(|_| earlier.iter().any(|name| path.join(name).exists())) {
+            let cause = format_args!("holds the output of `{other}`: choose another --out");
+            return Err(Place::file(path).blame(cause));
+        }
+        Ok(Self { owner, path: path.into(), staging, earlier, names: BTreeSet::new() })
     }
 
     /// Makes room for the file `name`, unless that would replace one that no run wrote.
-    pub fn claim(&mut self, name: &str) -> Result<Staged, Error> {
+    pub(super) fn claim(&mut self, name: &str) -> Result<Staged, Error> {
         let file =
             Staged { path: self.staging.path().join(name), destination: self.path.join(name) };
         let refuse = |path: &Path| {
@@ -80,7 +86,7 @@ impl Folder {
     }
 
     /// Moves the new files into place, and removes what is left of the earlier run.
-    pub fn commit(self) -> Result<(), Error> {
+    pub fn commit(self) -> Result<PathBuf, Error> {
         // Until the last move both runs' files may be there, so the list names them all.
         self.write_list(self.names.union(&self.earlier))?;
         for name in &self.names {
@@ -97,12 +103,12 @@ impl Folder {
         {
             fs::remove_file(&stale).map_err(Error::writing(&stale))?;
         }
-        self.write_list(self.names.iter())
+        self.write_list(self.names.iter()).map(|()| self.path)
     }
 
     fn write_list<'a>(&self, names: impl Iterator<Item = &'a String>) -> Result<(), Error> {
         let (staged, destination) = (self.staging.path().join(LIST), self.path.join(LIST));
-        let text: String = names.map(|name| format!("{name}\n")).collect();
+        let text = names.fold(format!("{}\n", self.owner), |text, name| text + name + "\n");
         fs::write(&staged, text)
             .and_then(|()| fs::rename(&staged, &destination))
             .map_err(Error::writing(&destination))

@@ -1,4 +1,4 @@
-//! The output folder of a run: its summary, tables and captures.
+//! The output folder of a command, and the tables and captures that a run puts there.
 
 mod captures;
 mod folder;
@@ -7,25 +7,24 @@ mod tables;
 mod trains;
 
 use std::any::Any;
-use std::path::Path;
+use std::collections::BTreeSet;
 
 use netsim_cbtc::Simulation;
 use netsim_core::units::Time;
 use netsim_core::{DeviceId, Observer, Taps};
 
 use captures::Captures;
-use folder::Folder;
+pub(crate) use folder::Folder;
+pub(crate) use table::Cell;
 use tables::Tables;
 use trains::TrainTables;
 
-use crate::run::RunSummary;
+use crate::run::{RunSummary, Trace};
 use crate::{Error, Scenario};
 
-const SUMMARY: &str = "summary.json";
-
-/// Watches one run and writes its output folder. Nothing there changes until [`Recorder::finish`].
+/// Watches one run, writes its files, and gathers what its charts show.
 pub(crate) struct Recorder {
-    folder: Folder,
+    trace: Trace,
     tables: Tables,
     trains: TrainTables,
     captures: Captures,
@@ -36,26 +35,28 @@ pub(crate) struct Recorder {
 }
 
 impl Recorder {
-    /// Prepares to record `simulation` into `path`, capturing the nodes that `pcap` names.
+    /// The devices of the nodes that `pcap` names.
+    pub fn select(simulation: &Simulation, pcap: &[String]) -> Result<BTreeSet<DeviceId>, Error> {
+        captures::select(simulation.world().topology(), pcap)
+    }
+
+    /// Prepares to record `simulation`, capturing the devices in `tapped`.
     pub fn new(
-        path: &Path,
+        folder: &mut Folder,
         scenario: &Scenario,
         simulation: &Simulation,
-        pcap: &[String],
+        tapped: &BTreeSet<DeviceId>,
         runs: u32,
     ) -> Result<Self, Error> {
-        let tapped = captures::select(simulation.world().topology(), pcap)?;
-        let mut folder = Folder::open(path)?;
-        folder.write(SUMMARY, "")?;
         folder.write("resolved.toml", &scenario.resolved()?)?;
         if !tapped.is_empty() && simulation.layout().is_some() {
             folder.write("cbtc.lua", netsim_cbtc::control::DISSECTOR)?;
         }
         Ok(Self {
-            tables: Tables::new(&mut folder, simulation, runs)?,
-            trains: TrainTables::new(&mut folder, simulation)?,
-            captures: Captures::new(&mut folder, simulation.world().topology(), &tapped)?,
-            folder,
+            tables: Tables::new(folder, simulation, runs)?,
+            trains: TrainTables::new(folder, simulation)?,
+            captures: Captures::new(folder, simulation.world().topology(), tapped)?,
+            trace: Trace::new(simulation, scenario.duration()),
             signal_interval: scenario.signal_interval(),
             next_sample: Time::ZERO,
             failure: None,
@@ -68,6 +69,7 @@ impl Recorder {
             simulation.world_mut().run_until(self.next_sample, self);
             self.tables.sample_signal(simulation)?;
             self.trains.sample(simulation)?;
+            self.trace.sample(simulation);
             self.next_sample += self.signal_interval;
         }
         simulation.world_mut().run_until(end, self);
@@ -83,16 +85,15 @@ impl Recorder {
         self.captures.finish(simulation.world().now())
     }
 
-    /// Writes the summary, and puts the whole output in place of the earlier one.
-    pub fn finish(mut self, summary: &RunSummary, json: &str) -> Result<(), Error> {
-        self.tables.finish(summary)?;
-        self.folder.write(SUMMARY, json)?;
-        self.folder.commit()
+    /// Writes what is known only once all runs have stopped.
+    pub fn finish(self, summary: &RunSummary) -> Result<Trace, Error> {
+        self.tables.finish(summary).map(|()| self.trace)
     }
 }
 
 impl Observer for Recorder {
     fn record(&mut self, now: Time, record: &dyn Any) {
+        self.trace.incidents.record(now, record);
         if self.failure.is_none() {
             self.failure = match record.downcast_ref() {
                 Some(stop) => self.trains.add_stop(stop).err(),

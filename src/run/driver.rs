@@ -1,4 +1,4 @@
-//! Moves one simulation on in slices, between which it samples, shows progress and can be stopped.
+//! Moves one simulation on in slices, between which it can be stopped.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -9,7 +9,6 @@ use netsim_cbtc::Simulation;
 use netsim_core::units::Time;
 
 use crate::Error;
-use crate::output::Recorder;
 
 /// Slices grow or shrink to take about this long.
 const SLICE: Duration = Duration::from_millis(20);
@@ -17,7 +16,6 @@ const SLICE: Duration = Duration::from_millis(20);
 /// The user's view of the runs, and their way to stop them.
 pub(crate) struct Control {
     pub interrupted: Arc<AtomicBool>,
-    /// Counts simulated milliseconds.
     pub progress: ProgressBar,
 }
 
@@ -27,23 +25,17 @@ impl Control {
     }
 }
 
-/// Runs until `end`, or until interrupted.
+/// Runs until `end`, or until interrupted. `advance` runs one slice.
 pub(super) fn drive(
     simulation: &mut Simulation,
     end: Time,
-    mut recorder: Option<&mut Recorder>,
     control: &Control,
+    mut advance: impl FnMut(&mut Simulation, Time) -> Result<(), Error>,
 ) -> Result<(), Error> {
     let mut slice = Time::from_millis(1);
-    let millis = |time: Time| time.as_millis() as u64;
     while simulation.world().now() < end {
         let (began, from) = (Instant::now(), simulation.world().now());
-        let until = end.min(from + slice);
-        match &mut recorder {
-            Some(recorder) => recorder.run_until(simulation, until)?,
-            None => simulation.world_mut().run_until(until, &mut ()),
-        }
-        control.progress.inc(millis(until) - millis(from));
+        advance(simulation, end.min(from + slice))?;
         if control.is_interrupted() {
             break;
         }
@@ -52,5 +44,5 @@ pub(super) fn drive(
             if began.elapsed() < SLICE { slice.as_nanos() * 2 } else { slice.as_nanos() / 2 };
         slice = Time::from_nanos(nanos).clamp(Time::from_micros(10), Time::from_millis(10_000));
     }
-    recorder.map_or(Ok(()), |recorder| recorder.end_run(simulation))
+    Ok(())
 }

@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 
 use netsim_cbtc::control::OnTimeout;
 use netsim_cbtc::{Simulation, Summary};
-use netsim_core::Seed;
 use netsim_core::stats::{Durations, Interval};
 use netsim_core::units::{Dbm, Time};
+use netsim_core::{Class, Seed};
 use netsim_wifi::report::FrameCounts;
 use serde::Serialize;
 
 use crate::Scenario;
+use crate::requirements::{Check, Measures};
 
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct RunSummary {
@@ -27,6 +28,9 @@ pub(crate) struct RunSummary {
     pub cbtc: TrainControl,
     pub service: ServiceSummary,
     pub flows: Vec<FlowSummary>,
+    /// As `coverage` finds it, if `min_rssi` is required.
+    pub min_rssi_dbm: Option<f64>,
+    pub requirements: Vec<Check>,
     /// With several replications: each of them, while the keys above hold their sum.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub runs: Vec<RunSummary>,
@@ -139,6 +143,8 @@ pub(crate) struct FlowSummary {
     pub to: String,
     /// It carries LOCs or EOAs.
     pub train_control: bool,
+    #[serde(skip)]
+    pub is_video: bool,
     pub sent: u64,
     pub delivered: u64,
     pub in_flight: u64,
@@ -222,7 +228,34 @@ impl RunSummary {
                 most_knock_on_stops: service.most_knock_on_stops,
             },
             flows: flows(simulation, result),
+            min_rssi_dbm: None,
+            requirements: Vec::new(),
             runs: Vec::new(),
+        }
+    }
+
+    pub(super) fn judged(mut self, scenario: &Scenario, min_rssi_dbm: Option<f64>) -> Self {
+        self.min_rssi_dbm = min_rssi_dbm;
+        self.requirements = scenario.requirements().judge(&self.measures());
+        self
+    }
+
+    pub fn measures(&self) -> Measures {
+        let share = |part: u64, whole: u64| (whole > 0).then(|| part as f64 / whole as f64);
+        let (cbtc, rate) = (&self.cbtc, self.cbtc.brakes_per_hour);
+        let settled = cbtc.exchanges - cbtc.exchanges_open;
+        let videos = self.flows.iter().filter(|flow| flow.is_video);
+        let deliveries =
+            videos.filter_map(|flow| share(flow.delivered, flow.sent - flow.in_flight));
+        let ends = rate.estimate.zip(rate.low.zip(rate.high));
+        Measures {
+            rssi_dbm: self.min_rssi_dbm,
+            outage_ms: self.handovers.outage_ms.max,
+            exchange_loss: share(settled - cbtc.exchanges_answered, settled),
+            round_trip_ms: cbtc.round_trip_ms.max,
+            video_delivery: deliveries.reduce(f64::min),
+            brakes: ends.map(|(estimate, (low, high))| Interval { estimate, low, high }),
+            timeout_share: share(cbtc.timeouts, cbtc.exchanges),
         }
     }
 
@@ -253,6 +286,7 @@ fn flows(simulation: &Simulation, result: &Summary) -> Vec<FlowSummary> {
             from: topology.name(report.flow.from).into(),
             to: topology.name(report.flow.to).into(),
             train_control: index < of_control,
+            is_video: report.flow.class == Class::Video,
             sent: report.sent,
             delivered: report.delivered,
             in_flight: report.in_flight,
@@ -264,6 +298,7 @@ fn flows(simulation: &Simulation, result: &Summary) -> Vec<FlowSummary> {
         })
         .collect();
     for pictures in &result.pictures {
+        flows[pictures.flow.index()].is_video = true;
         flows[pictures.flow.index()].pictures =
             Some(PictureCounts { sent: pictures.sent, whole: pictures.whole });
     }

@@ -1,28 +1,30 @@
 //! From a scenario file and its overrides to something that builds simulations.
 
 mod clearance;
+mod input;
 mod messages;
 mod names;
 mod overrides;
 mod plan;
 mod source;
 mod tables;
+mod view;
 mod warnings;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
-use netsim_cbtc::Simulation;
-use netsim_cbtc::control::Protocol;
+use netsim_cbtc::{Layout, Simulation};
 use netsim_core::Seed;
-use netsim_core::units::Time;
+use netsim_core::units::{Dbm, Time};
 
+pub(crate) use input::Input;
 pub(crate) use names::matching_nodes;
 use plan::Plan;
 use source::Source;
 use tables::{Document, Files};
 
 use crate::Error;
-use crate::error::Place;
 
 /// What `cbtcsim init` writes.
 pub(crate) const TEMPLATE: &str = include_str!("template.toml");
@@ -33,22 +35,29 @@ pub struct Scenario {
     /// With its defaults filled in.
     document: Document,
     plan: Plan,
+    layout: Option<Layout>,
+    inputs: Vec<PathBuf>,
+    /// The track as it was read from its file.
+    geography: Option<track_files::Alignment>,
     warnings: Vec<Error>,
+    /// Kept once it is known, if no seed changes it.
+    pub(crate) weakest_level: OnceLock<Dbm>,
+}
+
+fn to_text(document: &Document) -> Result<String, Error> {
+    toml::to_string(document)
+        .map_err(|error| Error::new(format_args!("cannot write the resolved scenario: {error}")))
 }
 
 impl Scenario {
     /// Reads a scenario file. Each override has the form `key.path=value`.
     pub fn load(path: impl AsRef<Path>, overrides: &[impl AsRef<str>]) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let text = text_input::read_text(path).map_err(|error| {
-            Place::file(path).blame(format_args!("cannot read the scenario: {error}"))
-        })?;
-        Self::read(Source::new(Some(path), text, overrides))
+        Input::read(Some(path.as_ref()), overrides)?.scenario(&[])
     }
 
     /// Reads a scenario from its text. Its paths are relative to the working folder.
     pub fn parse(text: &str, overrides: &[impl AsRef<str>]) -> Result<Self, Error> {
-        Self::read(Source::new(None, text.into(), overrides))
+        Input::from_text(text, overrides).scenario(&[])
     }
 
     fn read(mut source: Source) -> Result<Self, Error> {
@@ -61,15 +70,18 @@ impl Scenario {
             plan = Plan::new(&mut document, &mut files).map_err(locate)?;
         }
         // Much can only be checked by putting the world together.
-        let trial = plan.build(Seed(document.seed)).map_err(|invalid| source.blame(&invalid))?;
+        let seed = Seed(document.seed);
+        let trial = plan.build(seed, seed).map_err(|invalid| source.blame(&invalid))?;
         clearance::check(&plan, trial.world(), trial.layout())
             .map_err(|invalid| source.blame(&invalid))?;
+        let (inputs, geography) = (files.inputs(), files.geography.take());
         let mut warnings = files.into_warnings(plan.first_channel());
         warnings.extend(
             warnings::find(&document, &plan, &trial).iter().map(|doubt| source.blame(doubt)),
         );
         document.output.settle(document.duration, trial.summary().stations.len());
-        Ok(Self { source, document, plan, warnings })
+        let (layout, weakest_level) = (trial.layout().cloned(), OnceLock::new());
+        Ok(Self { source, document, plan, layout, inputs, geography, warnings, weakest_level })
     }
 
     /// How long to simulate.
@@ -89,27 +101,11 @@ impl Scenario {
 
     /// A simulation at time zero.
     pub fn build(&self, seed: Seed) -> Result<Simulation, Error> {
-        self.plan.build(seed).map_err(|invalid| self.source.blame(&invalid))
+        self.plan.build(seed, seed).map_err(|invalid| self.source.blame(&invalid))
     }
 
     /// The same scenario as a file, with its overrides and defaults written out and absolute paths.
     pub fn resolved(&self) -> Result<String, Error> {
-        toml::to_string(&self.document).map_err(|error| {
-            Error::new(format_args!("cannot write the resolved scenario: {error}"))
-        })
-    }
-
-    pub(crate) fn warmup(&self) -> Time {
-        self.document.warmup
-    }
-
-    /// Train control, if there is a line.
-    pub(crate) fn protocol(&self) -> Option<&Protocol> {
-        self.plan.line.as_ref().map(|line| &line.protocol)
-    }
-
-    /// The time between the rows of `signal.csv`.
-    pub(crate) fn signal_interval(&self) -> Time {
-        self.document.output.signal_interval.unwrap_or(Time::NEVER)
+        to_text(&self.document)
     }
 }

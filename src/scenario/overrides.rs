@@ -91,6 +91,18 @@ fn set<'i>(
         (_, []) => *target = value.clone(),
         (DeValue::Table(table), _) => set_in_table(table, path, value)?,
         (DeValue::Array(items), _) => set_in_list(items, name, path, value)?,
+        // The name of a built-in antenna is short for a table.
+        (DeValue::String(model), _) if name == "antenna" => {
+            let (mut table, model) = (DeTable::new(), DeValue::String(model.clone()));
+            if !["file", "gain"].contains(&path[0]) {
+                table.insert(
+                    Spanned::new(value.span(), "model".into()),
+                    Spanned::new(target.span(), model),
+                );
+            }
+            set_in_table(&mut table, path, value)?;
+            *target.get_mut() = DeValue::Table(table);
+        }
         _ => return Err(format!("{name} is a single value, so it has no key {}", path[0])),
     }
     Ok(())

@@ -106,8 +106,9 @@ impl Plan {
         of_line.chain(of_nodes).flatten().next().copied()
     }
 
-    pub fn build(&self, seed: Seed) -> Result<Simulation, Invalid> {
-        let mut assembly = Assembly::new(seed, self.wifi.clone())?;
+    /// `place` draws the sites and the shadowing, and `seed` all else.
+    pub fn build(&self, place: Seed, seed: Seed) -> Result<Simulation, Invalid> {
+        let mut assembly = Assembly::in_place(place, seed, self.wifi.clone())?;
         assembly.net.set_warmup(self.warmup);
         if let Some(line) = &self.line {
             assembly.add_line(line)?;

@@ -17,7 +17,8 @@ use crate::error::Place;
 pub(super) struct Source {
     path: Option<PathBuf>,
     text: String,
-    overrides: Vec<String>,
+    /// Each with the flag that gave it.
+    overrides: Vec<(&'static str, String)>,
     /// The span of the value of each dotted key, such as `train.0.speed`.
     spans: BTreeMap<String, Range<usize>>,
 }
@@ -50,8 +51,7 @@ impl Fault {
 }
 
 impl Source {
-    pub fn new(path: Option<&Path>, text: String, overrides: &[impl AsRef<str>]) -> Self {
-        let overrides = overrides.iter().map(|setting| setting.as_ref().into()).collect();
+    pub fn new(path: Option<&Path>, text: String, overrides: Vec<(&'static str, String)>) -> Self {
         Self { path: path.map(Path::to_owned), text, overrides, spans: BTreeMap::new() }
     }
 
@@ -59,7 +59,7 @@ impl Source {
     pub fn deserialize<T: DeserializeOwned>(&mut self) -> Result<T, Error> {
         let mut root =
             DeTable::parse(&self.text).map_err(|error| self.explain(&error, &self.spans))?;
-        for (index, setting) in self.overrides.iter().enumerate() {
+        for (index, (_, setting)) in self.overrides.iter().enumerate() {
             let offset = self.text.len() + 1 + index;
             overrides::apply(root.get_mut(), setting, offset..offset)
                 .map_err(|cause| self.place(offset).blame(cause))?;
@@ -92,7 +92,10 @@ impl Source {
 
     fn place(&self, offset: usize) -> Place {
         match offset.checked_sub(self.text.len() + 1) {
-            Some(index) => Place::Named(format!("--set {}", self.overrides[index])),
+            Some(index) => {
+                let (flag, setting) = &self.overrides[index];
+                Place::Named(format!("{flag} {setting}"))
+            }
             None => {
                 let breaks = self.text.as_bytes()[..offset].iter().filter(|&&byte| byte == b'\n');
                 Place::line(self.name(), &self.text, breaks.count() + 1)

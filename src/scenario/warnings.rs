@@ -3,7 +3,7 @@
 use netsim_cbtc::control::OnTimeout;
 use netsim_cbtc::{AtEnd, Layout, Line, Simulation};
 use netsim_core::propagation::Path;
-use netsim_core::units::{Db, Dbm, Metres, OrOff};
+use netsim_core::units::{Db, Dbm, OrOff};
 use netsim_core::{Invalid, Position, Reach};
 use netsim_wifi::phy::Band;
 use netsim_wifi::rate::RateAlgorithm;
@@ -11,9 +11,7 @@ use netsim_wifi::roaming::ScanMode;
 
 use super::plan::Plan;
 use super::tables::{Document, RadioRole};
-
-/// Light covers this, there and back, in the 9 µs slot that the ACK timeout allows for it.
-const ACK_RANGE: Metres = Metres(1350.0);
+use crate::coverage::ACK_RANGE;
 
 #[derive(Default)]
 struct Doubts(Vec<Invalid>);
@@ -27,11 +25,12 @@ impl Doubts {
 pub(super) fn find(document: &Document, plan: &Plan, trial: &Simulation) -> Vec<Invalid> {
     let mut doubts = Doubts::default();
     radio(plan, &mut doubts);
-    handover(plan, &mut doubts);
+    let needed = trial.air().level_needed();
+    handover(plan, needed, &mut doubts);
     if let (Some(line), Some(layout)) = (&plan.line, trial.layout()) {
         train_control(line, layout, &mut doubts);
         roaming_on_line(plan, line, layout, &mut doubts);
-        coverage(plan, line, layout, &mut doubts);
+        coverage(plan, line, layout, needed, &mut doubts);
         wayside(document, plan, line, layout, &mut doubts);
     }
     doubts.when(
@@ -86,7 +85,7 @@ fn radio(plan: &Plan, doubts: &mut Doubts) {
     );
 }
 
-fn handover(plan: &Plan, doubts: &mut Doubts) {
+fn handover(plan: &Plan, needed: Dbm, doubts: &mut Doubts) {
     let (radio, handover) = (&plan.wifi.radio, &plan.wifi.handover);
     doubts.when(
         handover.scan == ScanMode::Passive
@@ -106,20 +105,11 @@ fn handover(plan: &Plan, doubts: &mut Doubts) {
             radio.lock_threshold
         ),
     );
-    let needed = level_for_data(plan);
     doubts.when(
         plan.line.is_some() && threshold > radio.lock_threshold && threshold < needed,
         "handover.threshold",
         format_args!("is under the {:.1} dBm that the data rate needs, so frames are lost before each handover", needed.0),
     );
-}
-
-/// The level at which data gets through with few errors.
-fn level_for_data(plan: &Plan) -> Dbm {
-    let radio = &plan.wifi.radio;
-    let constant = radio.rate_control == RateAlgorithm::Constant;
-    let rate = if constant { plan.phy.data_rate() } else { netsim_wifi::phy::Rate::SLOWEST };
-    radio.noise_floor() + plan.phy.required_snr(rate)
 }
 
 fn train_control(line: &Line, layout: &Layout, doubts: &mut Doubts) {
@@ -154,7 +144,7 @@ fn roaming_on_line(plan: &Plan, line: &Line, layout: &Layout, doubts: &mut Doubt
         plans.into_iter().find(|&channels| sites > channels && !sites.is_multiple_of(channels))
     {
         doubts.when(
-            layout.endless,
+            layout.endless && line.trackside.list.iter().all(|site| site.channels == [None; 2]),
             "trackside",
             format_args!("{sites} sites are no multiple of {channels} channels, so the reuse plan breaks where the endless track joins up"),
         );
@@ -200,7 +190,7 @@ fn wayside(document: &Document, plan: &Plan, line: &Line, layout: &Layout, doubt
 }
 
 /// Looks at the place farthest from any site, with the antennas at their best.
-fn coverage(plan: &Plan, line: &Line, layout: &Layout, doubts: &mut Doubts) {
+fn coverage(plan: &Plan, line: &Line, layout: &Layout, Dbm(needed): Dbm, doubts: &mut Doubts) {
     if plan.follows_line || !line.trackside.list.is_empty() {
         return;
     }
@@ -230,7 +220,6 @@ fn coverage(plan: &Plan, line: &Line, layout: &Layout, doubts: &mut Doubts) {
     };
     let moving = line.trains.iter().filter(|train| train.speed.high.0 > 0.0);
     let Some(weakest) = moving.map(level).min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
-    let needed = level_for_data(plan).0.max(radio.lock_threshold.0);
     doubts.when(
         weakest.0 < needed,
         "trackside.spacing",

@@ -151,8 +151,8 @@ fn a_scenario_must_give_the_gain_that_a_file_lacks() {
 fn every_flag_is_a_key_that_takes_the_same_words_and_needs_a_file() {
     let desk = desk();
     let help = desk.succeed(&["antenna", "--help"]);
-    let flags: Vec<_> =
-        help.split("  --").filter(|flag| flag.contains("possible values")).collect();
+    let help = help.split_whitespace().collect::<Vec<_>>().join(" ");
+    let flags: Vec<_> = help.split(" --").filter(|flag| flag.contains("possible values")).collect();
     assert_eq!(flags.len(), 11, "{help}");
     for flag in flags {
         let key = flag.split(' ').next().unwrap().replace('-', "_");

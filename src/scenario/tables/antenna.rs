@@ -195,6 +195,10 @@ impl<'a> Antennas<'a> {
         Ok(antenna)
     }
 
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.files.iter().map(|file| &file.canonical)
+    }
+
     /// What the readers had to say, and patterns of another band than `channel`.
     pub fn into_warnings(self, channel: Option<u8>) -> Vec<Error> {
         let mut warnings = Vec::new();
@@ -311,6 +315,15 @@ pub(super) struct Variation {
 }
 
 impl AntennaSetting {
+    /// Another pattern on the same mounting. One that replaces a ready-made pair is paired too.
+    pub fn swapped(&self, pattern: &str, beside: &Path) -> Self {
+        let back_to_back = (self.0.model == Some(BuiltIn::Trackside)).then_some(true);
+        self.varied(
+            Variation { pattern: Some(pattern.into()), back_to_back, ..Variation::default() },
+            beside,
+        )
+    }
+
     /// This setting with a variation, whose file lies beside the file `beside`.
     pub(super) fn varied(&self, variation: Variation, beside: &Path) -> Self {
         let mut table = self.0.clone();

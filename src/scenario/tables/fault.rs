@@ -23,6 +23,10 @@ pub(in crate::scenario) struct FaultTable {
 }
 
 impl FaultTable {
+    pub fn last_change(&self) -> Time {
+        self.at + self.duration.unwrap_or_default()
+    }
+
     pub fn add_to(&self, net: &mut WorldBuilder) -> Result<(), Invalid> {
         let (key, pattern) = match (&self.node, self.network) {
             (Some(pattern), None) => ("node", pattern.as_str()),

@@ -131,11 +131,19 @@ impl FlowTable {
 }
 
 impl FlowPlan {
-    pub fn start(&self) -> Time {
+    fn activity(&self) -> Activity {
         match &self.generator {
-            Generator::Plain(source) => source.activity.start.low,
-            Generator::Video(camera) => camera.activity.start.low,
+            Generator::Plain(source) => source.activity,
+            Generator::Video(camera) => camera.activity,
         }
+    }
+
+    pub fn start(&self) -> Time {
+        self.activity().start.low
+    }
+
+    pub fn last_change(&self) -> Time {
+        self.activity().stop.unwrap_or(self.activity().start.high)
     }
 
     /// The mean rate that it offers, with its key, unless it is saturated.

@@ -1,7 +1,7 @@
 //! `[trackside]` and `[[train]]`, and the line that they make with the track.
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use netsim_cbtc::{AtEnd, Direction, Line, Site, Trackside, Train};
 use netsim_core::units::{Acceleration, Dbm, Metres, Speed, Spread, Time};
@@ -27,7 +27,7 @@ pub(in crate::scenario) struct TracksideTable {
     pair_gap: Metres,
     tx_power: Option<Dbm>,
     channels: Option<Channels>,
-    antenna: AntennaSetting,
+    pub antenna: AntennaSetting,
 }
 
 impl TracksideTable {
@@ -169,6 +169,13 @@ impl Default for TrainTable {
 }
 
 impl TrainTable {
+    /// Equal for tables whose trains have the same link budgets. Nothing if it has no train.
+    pub fn radio_identity(&self) -> Option<String> {
+        let turns = (self.at_end == AtEnd::Reverse).then_some(self.direction);
+        let parts = (&self.antenna, self.antenna_height, self.tx_power, self.length.high, turns);
+        (self.count > 0).then(|| format!("{parts:?}"))
+    }
+
     fn train(
         &mut self,
         index: usize,
@@ -212,6 +219,15 @@ impl Document {
             return Ok(None);
         }
         self.track.as_mut().map_or(Ok(Line::default()), |track| track.line(files)).map(Some)
+    }
+
+    /// Replaces its sites, and keeps the `length` that they may have given to the track.
+    pub fn take_sites_from(&mut self, file: &Path, length: Option<Metres>) {
+        let trackside = self.trackside.get_or_insert_default();
+        (trackside.sites, trackside.spacing, trackside.first_site) = (None, None, None);
+        trackside.file = Some(file.into());
+        let track = self.track.get_or_insert_default();
+        track.length = length.filter(|_| track.file.is_none());
     }
 
     /// Gives the line its sites, trains and train control.

@@ -14,9 +14,10 @@ mod track;
 
 use std::path::PathBuf;
 
+use netsim_analysis::brakes::LinkModel;
 use netsim_cbtc::control::Protocol;
 use netsim_core::propagation::Shadowing;
-use netsim_core::units::{Dbm, Time, hours};
+use netsim_core::units::{Time, hours};
 use netsim_core::wired::Wire;
 use netsim_core::{Invalid, NodeId, Topology};
 use netsim_wifi::roaming::Handover;
@@ -25,9 +26,11 @@ use serde::{Deserialize, Serialize};
 
 use super::source::Source;
 use crate::Error;
+use crate::requirements::Requirements;
 use antenna::Antennas;
 pub(super) use fault::FaultTable;
 pub(super) use flow::{FlowPlan, FlowTable};
+pub(super) use line::TrainTable;
 pub(super) use network::{LinkTable, NodePlan, NodeTable, RadioRole};
 pub(super) use noise::NoisePlan;
 pub(super) use placement::Spot;
@@ -63,6 +66,7 @@ pub(super) struct Document {
     pub fault: Vec<FaultTable>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub noise: Vec<noise::NoiseTable>,
+    pub link_model: Option<LinkModel>,
     pub requirements: Requirements,
     pub simulation: Shortcuts,
     pub output: OutputTable,
@@ -91,6 +95,7 @@ impl Default for Document {
             flow: Vec::new(),
             fault: Vec::new(),
             noise: Vec::new(),
+            link_model: None,
             requirements: Requirements::default(),
             simulation: Shortcuts::default(),
             output: OutputTable::default(),
@@ -109,6 +114,11 @@ impl Document {
             format_args!("must be shorter than the duration, {}", self.duration),
         )?;
         Invalid::outside("seed", self.seed, 0..=i64::MAX.unsigned_abs())?;
+        self.requirements.check().map_err(|invalid| invalid.within("requirements"))?;
+        self.link_model
+            .iter()
+            .try_for_each(LinkModel::check)
+            .map_err(|invalid| invalid.within("link_model"))?;
         let interval = self.output.signal_interval.unwrap_or(Time::LIMIT);
         Invalid::outside("output.signal_interval", interval, Time::from_millis(1)..=Time::LIMIT)
     }
@@ -130,27 +140,35 @@ impl OutputTable {
     }
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(super) struct Requirements {
-    pub min_rssi: Option<Dbm>,
-}
-
 /// Finds the files that a scenario names, and keeps what their readers have to say.
 pub(super) struct Files<'a> {
     source: &'a Source,
     antennas: Antennas<'a>,
+    located: Vec<PathBuf>,
+    pub geography: Option<track_files::Alignment>,
     warnings: Vec<Error>,
 }
 
 impl<'a> Files<'a> {
     pub fn new(source: &'a Source) -> Self {
-        Self { source, antennas: Antennas::new(source), warnings: Vec::new() }
+        Self {
+            source,
+            antennas: Antennas::new(source),
+            located: Vec::new(),
+            geography: None,
+            warnings: Vec::new(),
+        }
     }
 
     /// The path by which to open the file of the setting `key`, which is made absolute.
-    fn locate(&self, key: &str, file: &mut PathBuf) -> Result<PathBuf, Invalid> {
-        self.source.locate(key, file)
+    fn locate(&mut self, key: &str, file: &mut PathBuf) -> Result<PathBuf, Invalid> {
+        self.source.locate(key, file).inspect(|_| self.located.push(file.clone()))
+    }
+
+    /// The absolute path of each file that has been read.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        let all = self.located.iter().chain(self.antennas.files()).cloned();
+        all.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
     }
 
     /// Takes `channel` as the one in use. Returns whether the files must be read again for it.

@@ -19,8 +19,8 @@ use crate::scenario::source::Fault;
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct TrackTable {
-    length: Option<Metres>,
-    file: Option<PathBuf>,
+    pub(super) length: Option<Metres>,
+    pub(super) file: Option<PathBuf>,
     select: Option<Selection>,
     tracks: Option<u8>,
     gap: Option<Metres>,
@@ -96,11 +96,9 @@ impl TrackTable {
                 Alignment::new(&read.points.iter().map(point).collect::<Vec<_>>(), read.closed)
                     .map_err(|invalid| Place::file(&path).blame(invalid))?;
             line.alignment = Some(Arc::new(alignment));
-            line.stations = read
-                .stations
-                .into_iter()
-                .map(|s| Station::new(s.name, Metres(s.position_m)))
-                .collect();
+            line.stations =
+                read.stations.iter().map(|s| Station::new(&s.name, Metres(s.position_m))).collect();
+            files.geography = Some(read);
         } else {
             refuse("a track with no file", &[("select", self.select.is_some())])
                 .map_err(in_track)?;

@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::summary::{FlowSummary, Milliseconds, RunSummary, Seconds, ServiceSummary, Station};
+use crate::numbers::{counted, figure, percent};
+use crate::report::{Page, Table};
 
 /// More flows of one name than this share a row.
 const MOST_ROWS_PER_NAME: usize = 4;
 
-pub(crate) fn render(summary: &RunSummary) -> String {
+pub(crate) fn page(summary: &RunSummary) -> Page {
     let mut facts = Vec::new();
     if summary.cbtc.train_hours > 0.0 {
         facts.extend(train_control(summary));
@@ -29,15 +31,14 @@ pub(crate) fn render(summary: &RunSummary) -> String {
             format!("{data} data ({retry} retries), {ack} ACK, {beacon} beacon, {other} other"),
         ));
     }
-    let facts: String = facts.iter().map(|(label, fact)| format!("{label:<18}{fact}\n")).collect();
-    let parts = [heading(summary), facts, flow_table(&summary.flows)];
-    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
+    let mut page = Page::new("Run", heading(summary), &summary.requirements);
+    page.facts(facts);
+    page.table(flow_table(&summary.flows));
+    page
 }
 
 fn heading(summary: &RunSummary) -> String {
-    let counted =
-        |count: usize, thing: &str| format!("{count} {thing}{}", if count == 1 { "" } else { "s" });
-    let warning = if summary.partial { "PARTIAL RESULT: the run was interrupted.\n" } else { "" };
+    let warning = if summary.partial { "PARTIAL RESULT: the run was interrupted. " } else { "" };
     let time = match summary.simulated_s {
         seconds @ ..120.0 => format!("{} s", figure(seconds)),
         seconds @ ..3600.0 => format!("{} min", figure(seconds / 60.0)),
@@ -57,7 +58,7 @@ fn heading(summary: &RunSummary) -> String {
             figure(line.length_m / 1e3)
         )
     });
-    format!("{warning}Simulated {time}{runs}{line} (seed {})\n", summary.seed)
+    format!("{warning}Simulated {time}{runs}{line} (seed {})", summary.seed)
 }
 
 fn train_control(summary: &RunSummary) -> Vec<(&'static str, String)> {
@@ -149,7 +150,7 @@ fn coverage(summary: &RunSummary) -> Vec<(&'static str, String)> {
     groups.into_iter().map(|(label, stations)| (label, describe(stations))).collect()
 }
 
-fn flow_table(flows: &[FlowSummary]) -> String {
+fn flow_table(flows: &[FlowSummary]) -> Table {
     let mut groups: Vec<Vec<&FlowSummary>> = Vec::new();
     for flow in flows {
         match groups.iter_mut().rfind(|group| {
@@ -159,7 +160,11 @@ fn flow_table(flows: &[FlowSummary]) -> String {
             None => groups.push(vec![flow]),
         }
     }
-    let mut rows = vec![
+    let rows = groups.iter().flat_map(|group| {
+        let together = group[0].train_control || group.len() > MOST_ROWS_PER_NAME;
+        group.chunks(if together { group.len() } else { 1 }).map(flow_row)
+    });
+    Table::new(
         [
             "Flow",
             "From",
@@ -170,31 +175,12 @@ fn flow_table(flows: &[FlowSummary]) -> String {
             "Delay",
             "Whole pictures",
             "Dropped",
-        ]
-        .map(String::from),
-    ];
-    for group in &groups {
-        let together = group[0].train_control || group.len() > MOST_ROWS_PER_NAME;
-        rows.extend(group.chunks(if together { group.len() } else { 1 }).map(flow_row));
-    }
-    let columns: Vec<_> = (0..rows[0].len())
-        .filter(|&column| rows[1..].iter().any(|row| !row[column].is_empty()))
-        .collect();
-    let line = |row: &[String; 9]| {
-        let cell = |&column: &usize| {
-            let width = rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-            if (3..8).contains(&column) {
-                format!("{:>width$}", row[column])
-            } else {
-                format!("{:<width$}", row[column])
-            }
-        };
-        columns.iter().map(cell).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
-    };
-    if flows.is_empty() { String::new() } else { rows.iter().map(line).collect() }
+        ],
+        rows,
+    )
 }
 
-fn flow_row(flows: &[&FlowSummary]) -> [String; 9] {
+fn flow_row(flows: &[&FlowSummary]) -> Vec<String> {
     let sum = |of: &dyn Fn(&FlowSummary) -> f64| flows.iter().map(|flow| of(flow)).sum::<f64>();
     let share =
         |part: f64, whole: f64| if whole > 0.0 { percent(part / whole) } else { String::new() };
@@ -218,7 +204,7 @@ fn flow_row(flows: &[&FlowSummary]) -> [String; 9] {
         .filter(|cause| cause.1 > 0.0)
         .map(|(cause, count)| format!("{count} {}", cause.replace('_', " ")))
         .collect();
-    [
+    vec![
         flows[0].name.clone(),
         end(|flow| &flow.from),
         end(|flow| &flow.to),
@@ -241,30 +227,4 @@ fn times(times: Milliseconds) -> Option<String> {
         figure(times.p99?),
         figure(times.max?)
     ))
-}
-
-/// Rounded down, so that only all is 100 %.
-fn percent(share: f64) -> String {
-    format!("{:.2} %", (share * 1e4 + 1e-9).floor() / 100.0)
-}
-
-/// Three significant digits, or all those before the point.
-fn figure(value: f64) -> String {
-    let decimals = (2.0 - value.abs().log10().floor()).clamp(0.0, 12.0) as usize;
-    let text = format!("{value:.decimals$}");
-    if decimals > 0 { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn figures_keep_three_digits_and_never_round_to_all_or_nothing() {
-        assert_eq!(
-            [0.0, 0.000_184_44, 9.2038, 100.0, 1234.5678].map(figure),
-            ["0", "0.000184", "9.2", "100", "1235"]
-        );
-        assert_eq!([0.999_999, 1.0, 0.57].map(percent), ["99.99 %", "100.00 %", "57.00 %"]);
-    }
 }

@@ -1,0 +1,118 @@
+//! Learns how hard each level is to pass, and from that how many copies a world is worth.
+//!
+//! A choice rests only on trials that have ended, so no choice biases the estimate.
+
+/// The simulated seconds that a trial takes, roughly.
+const TRIAL_SECONDS: f64 = 0.3;
+/// The most passes of one level that a repeat aims for.
+const MOST_PASSES: f64 = 200.0;
+const MOST_COPIES: f64 = 10_000.0;
+/// A level that no trial has passed is taken to be no harder than this, so that it cannot take
+/// all the time from the search for better places to try it.
+const HARDEST_UNPASSED: f64 = 5e-4;
+/// A level that few of the brakes pass still gets this share of the usual effort.
+const LEAST_SHARE: f64 = 0.05;
+
+/// The trials of one level, and what came of them.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Outcomes {
+    pub trials: f64,
+    /// Entries into the next level.
+    pub rises: f64,
+    pub brakes: f64,
+}
+
+impl Outcomes {
+    fn add(&mut self, other: Self, weight: f64) {
+        self.trials += weight * other.trials;
+        self.rises += weight * other.rises;
+        self.brakes += weight * other.brakes;
+    }
+
+    /// Rises for each trial. It starts at a quarter, and falls while trials fail.
+    fn rise(&self) -> f64 {
+        let rise = (self.rises + 0.5) / (self.trials + 2.0);
+        if self.rises + self.brakes > 0.0 { rise } else { rise.max(HARDEST_UNPASSED) }
+    }
+
+    fn brake(&self) -> f64 {
+        self.brakes / (self.trials + 2.0)
+    }
+}
+
+/// What a level asks for.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Aim {
+    /// The weight of each of its trials.
+    pub weight: f64,
+    /// Once a repeat has entered it this often, it was far easier to reach than was thought.
+    pub most_entries: f64,
+}
+
+impl Aim {
+    pub fn copies(&self, weight: f64, entries: u64) -> u32 {
+        let most = if entries as f64 > self.most_entries { 1.0 } else { MOST_COPIES };
+        (weight / self.weight).round().clamp(1.0, most) as u32
+    }
+}
+
+/// Level 0 is the plain run, whose trials are counted in whole repeats.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Levels(Vec<Outcomes>);
+
+impl Levels {
+    pub fn note(&mut self, level: usize, outcomes: Outcomes, weight: f64) {
+        self.0.resize(self.0.len().max(level + 1), Outcomes::default());
+        self.0[level].add(outcomes, weight);
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        other.0.iter().enumerate().for_each(|(level, &outcomes)| self.note(level, outcomes, 1.0));
+    }
+
+    fn at(&self, level: usize) -> Outcomes {
+        self.0.get(level).copied().unwrap_or_default()
+    }
+
+    /// The brakes that follow from one entry into `level`.
+    fn worth(&self, level: usize) -> f64 {
+        let above = self.0.iter().skip(level).rev();
+        above.fold(0.0, |next, outcomes| outcomes.brake() + outcomes.rise() * next)
+    }
+
+    /// The aim for a level from 1 up, in repeats of `seconds`.
+    ///
+    /// The plain run costs `seconds` for its F entries. A level passed E times at odds p costs
+    /// E τ / p. Their relative variances are 1 / F and about 1 / E, so E = √(F seconds p / τ) gives
+    /// the least variance for the time.
+    pub fn aim(&self, level: usize, seconds: f64) -> Aim {
+        let plain = self.at(0);
+        let first = (plain.rises + 0.5) / (plain.trials + 0.25);
+        let entries = (1..level).fold(first, |entries, below| entries * self.at(below).rise());
+        let odds = (self.at(level).rise() + self.at(level).brake()).min(1.0);
+        let passes = |odds: f64| (first * seconds * odds / TRIAL_SECONDS).sqrt().min(MOST_PASSES);
+        let brakes = first * self.worth(1);
+        let share = if brakes > 0.0 { entries * self.worth(level) / brakes } else { 1.0 };
+        Aim {
+            weight: entries * odds / (passes(odds.min(0.25)) * share.clamp(LEAST_SHARE, 1.0)),
+            most_entries: 200.0 + 20.0 * passes(0.25) / first.min(1.0),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_level_that_one_in_ten_passes_gets_ten_copies() {
+        let mut levels = Levels::default();
+        levels.note(0, Outcomes { trials: 1.0, rises: 70.0, brakes: 0.0 }, 100.0);
+        (1..6)
+            .for_each(|l| levels.note(l, Outcomes { trials: 10.0, rises: 1.0, brakes: 0.0 }, 1e4));
+        levels.note(6, Outcomes { trials: 1.0, rises: 0.0, brakes: 1.0 }, 1e4);
+        let weight = levels.aim(3, 120.0).weight;
+        assert_eq!(levels.aim(4, 120.0).copies(weight, 0), 10);
+        assert_eq!(levels.aim(4, 120.0).copies(weight, 1_000_000), 1);
+    }
+}

@@ -1,0 +1,286 @@
+//! Independent repeats of the full simulator, plain or with splitting.
+//!
+//! Splitting is RESTART (Villén-Altamirano) with explicit weights. A world that enters a level is
+//! copied, and the copies share its weight. A copy ends when it falls below the level of its birth,
+//! and the original goes on with the weight that it had before. Each train is split by itself.
+
+use std::ops::Range;
+
+use netsim_cbtc::Simulation;
+use netsim_cbtc::control::{Blame, Watch};
+use netsim_core::Seed;
+use netsim_core::units::{Metres, Time, hours};
+
+use super::levels::{Levels, Outcomes};
+use super::rounds::{Ending, Rounds};
+use super::tally::{Moments, Tally};
+use super::{Evidence, Finding};
+use crate::{Error, Scenario};
+
+/// For the modems to join and the queues to fill.
+const SETTLING: Time = Time::from_millis(10_000);
+/// The least time that a repeat counts: plain, and with splitting.
+const PLAIN_WINDOW: Time = Time::from_millis(600_000);
+const SPLIT_WINDOW: Time = Time::from_millis(120_000);
+/// A plain run can be stopped at this interval.
+const SLICE: Time = Time::from_millis(1000);
+/// It bounds the worlds that are held at once.
+const HIGHEST_LEVEL: usize = 120;
+/// An interval is trusted once so many repeats have been made, and so many have met a brake.
+const FEWEST_REPEATS: u64 = 28;
+const FEWEST_HITS: u64 = 20;
+/// Repeats that were made before so many had met a brake serve only to learn the levels.
+const LEARNING_HITS: u64 = 2;
+
+/// The lap of each train, or nothing if the scenario must be taken as it is written.
+fn laps(scenario: &Scenario, simulation: &Simulation) -> Option<Vec<Option<Time>>> {
+    let (laps, longest) = (simulation.lap_times(), scenario.duration().max(hours(4.0)));
+    let is_steady = !scenario.changes_after(scenario.warmup().max(SETTLING))
+        && laps.iter().flatten().all(|&lap| lap <= longest);
+    is_steady.then_some(laps)
+}
+
+/// The LOCs that count, for each train: whole laps, so that every place has its true weight.
+fn windows(scenario: &Scenario, simulation: &Simulation, least: Time) -> Vec<Range<Time>> {
+    let Some(laps) = laps(scenario, simulation) else {
+        return vec![scenario.warmup()..scenario.duration(); simulation.trains().len()];
+    };
+    let start = scenario.warmup().max(SETTLING);
+    let whole = |&lap: &Time| lap * ((least - Time::from_nanos(1)) / lap + 1);
+    let span = laps.iter().flatten().map(whole).fold(least, Time::max);
+    laps.iter().map(|lap| start..start + lap.map_or(span, |lap| lap * (span / lap))).collect()
+}
+
+/// A world, as far as one train goes.
+#[derive(Clone)]
+struct Trial {
+    simulation: Simulation,
+    watch: [Watch; 1],
+}
+
+/// The time has run out.
+struct Aborted;
+
+struct Repeat<'a> {
+    rounds: &'a Rounds<'a>,
+    seed: Seed,
+    sites: &'a [Metres],
+    /// What is known of the levels, and the part of it that this repeat has found.
+    known: Levels,
+    learned: Levels,
+    seconds: f64,
+    copies: u64,
+    /// By level: the entries, and the sum of their rates.
+    entries: Vec<(u64, f64)>,
+    /// The rate per train-hour that a weight of 1 stands for, for the train being split.
+    unit: f64,
+    tally: Tally,
+}
+
+impl Repeat<'_> {
+    fn note(&mut self, level: usize, outcomes: Outcomes, weight: f64) {
+        self.known.note(level, outcomes, weight);
+        self.learned.note(level, outcomes, weight);
+    }
+
+    fn count_brake(&mut self, blames: &[Blame], weight: f64) {
+        let rate = weight * self.unit;
+        self.tally.brakes.merge(&Moments::of(rate));
+        for blame in blames {
+            let span = self.sites.partition_point(|&site| site <= blame.position);
+            self.tally.add_risk(blame.cause.name(), span, rate / blames.len() as f64);
+        }
+    }
+
+    /// Takes `trial`, which has just entered `level`, to where it has left it.
+    fn split(&mut self, trial: &mut Trial, level: usize, weight: f64) -> Result<(), Aborted> {
+        self.entries.resize(self.entries.len().max(level), (0, 0.0));
+        let entries = &mut self.entries[level - 1];
+        *entries = (entries.0 + 1, entries.1 + weight * self.unit);
+        let aim = self.known.aim(level, self.seconds);
+        let copies = aim.copies(weight, entries.0);
+        let weight = weight / f64::from(copies);
+        let credit = (weight / aim.weight).clamp(0.1, 10.0);
+        for _ in 1..copies {
+            let mut copy = self.copy(&trial.simulation, &trial.watch[0]);
+            self.follow(&mut copy, level, weight, credit)?;
+        }
+        self.follow(trial, level, weight, credit)
+    }
+
+    fn copy(&mut self, simulation: &Simulation, watch: &Watch) -> Box<Trial> {
+        let mut copy = Box::new(Trial { simulation: simulation.clone(), watch: [watch.clone()] });
+        self.copies += 1;
+        copy.simulation.world_mut().reseed(self.seed.run(self.copies));
+        copy
+    }
+
+    /// Runs one trial of `level`. It counts for `credit` in what is learned.
+    fn follow(
+        &mut self,
+        trial: &mut Trial,
+        level: usize,
+        weight: f64,
+        credit: f64,
+    ) -> Result<(), Aborted> {
+        let mut outcomes = Outcomes { trials: 1.0, ..Outcomes::default() };
+        loop {
+            let (nearness, end) = (trial.watch[0].nearness(), trial.watch[0].end());
+            if nearness < level || trial.simulation.world().now() >= end {
+                break;
+            } else if self.rounds.must_abort() {
+                return Err(Aborted);
+            } else if nearness > level && level < HIGHEST_LEVEL {
+                outcomes.rises += 1.0;
+                self.split(trial, level + 1, weight)?;
+            } else {
+                Watch::advance(&mut trial.watch, &mut trial.simulation, end);
+                if let Some(blames) = trial.watch[0].take_brake() {
+                    outcomes.brakes += 1.0;
+                    self.count_brake(&blames, weight);
+                }
+            }
+        }
+        self.note(level, outcomes, credit);
+        let rate = weight * self.unit;
+        self.tally.level(level).trials.merge(&Moments::of(rate));
+        Ok(())
+    }
+
+    /// Runs the world from time zero. With `splits`, copies stand in for it whenever a train is on
+    /// a level, so that it can serve all trains at once.
+    fn run(
+        &mut self,
+        mut simulation: Simulation,
+        mut watches: Vec<Watch>,
+        units: &[f64],
+        splits: bool,
+    ) -> Result<(), Aborted> {
+        let end = watches.iter().map(Watch::end).max().unwrap_or_default();
+        let mut stood_in = vec![false; watches.len()];
+        while simulation.world().now() < end {
+            let from = simulation.world().now();
+            Watch::advance(&mut watches, &mut simulation, end.min(from + SLICE));
+            if self.rounds.must_abort() {
+                return Err(Aborted);
+            }
+            let trials = (simulation.world().now() - from).as_seconds() / end.as_seconds();
+            self.note(0, Outcomes { trials, ..Outcomes::default() }, 1.0);
+            for ((watch, stood_in), &unit) in watches.iter_mut().zip(&mut stood_in).zip(units) {
+                self.unit = unit;
+                if let Some(blames) = watch.take_brake().filter(|_| !*stood_in) {
+                    self.count_brake(&blames, 1.0);
+                }
+                let is_near = splits && watch.nearness() > 0;
+                if !std::mem::replace(stood_in, is_near) && is_near {
+                    self.note(0, Outcomes { rises: 1.0, ..Outcomes::default() }, 1.0);
+                    let mut copy = self.copy(&simulation, watch);
+                    self.split(&mut copy, 1, 1.0)?;
+                }
+            }
+        }
+        let control = simulation.summary().control;
+        (self.tally.exchanges, self.tally.timeouts) = (control.exchanges, control.timeouts);
+        Ok(())
+    }
+}
+
+/// One repeat, with what it has learned; nothing if it was given up. `levels` turns splitting on.
+fn repeat(
+    scenario: &Scenario,
+    seed: Seed,
+    levels: Option<&Levels>,
+    rounds: &Rounds<'_>,
+) -> Result<Option<(Tally, Levels)>, Error> {
+    let (line, layout) = scenario.line_with_trains("brakes")?;
+    let simulation = scenario.build_in_place(seed)?;
+    let least = if levels.is_some() { SPLIT_WINDOW } else { PLAIN_WINDOW };
+    let windows = windows(scenario, &simulation, least.max(line.protocol.validity * 20));
+    let hours: Vec<_> =
+        windows.iter().map(|window| (window.end - window.start).as_hours()).collect();
+    let units: Vec<_> = hours.iter().map(|hours| 1.0 / (hours * windows.len() as f64)).collect();
+    let watch = |(train, window)| Watch::new(&simulation, &line.protocol, train, window);
+    let watches: Vec<_> = (1..).zip(windows).filter_map(watch).collect();
+    let mut repeat = Repeat {
+        rounds,
+        seed,
+        sites: &layout.sites,
+        known: levels.cloned().unwrap_or_default(),
+        learned: Levels::default(),
+        seconds: 3600.0 * hours.iter().copied().fold(0.0, f64::max),
+        copies: 0,
+        entries: Vec::new(),
+        unit: 0.0,
+        tally: Tally { repeats: 1, train_hours: hours.iter().sum(), ..Tally::default() },
+    };
+    if repeat.run(simulation, watches, &units, levels.is_some()).is_err() {
+        return Ok(None);
+    }
+    let Repeat { mut tally, entries, learned, .. } = repeat;
+    tally.rate = Moments::of(tally.brakes.sum);
+    (1..)
+        .zip(entries)
+        .for_each(|(level, (_, rate))| tally.level(level).entries = Moments::of(rate));
+    Ok(Some((tally, learned)))
+}
+
+fn conclude(
+    scenario: &Scenario,
+    rounds: &Rounds<'_>,
+    (tally, ending): (Tally, Ending),
+    evidence: fn(Tally) -> Evidence,
+) -> Result<Finding, Error> {
+    if tally.repeats == 0 {
+        return Err(rounds.too_short());
+    }
+    let mut finding = Finding::new(evidence(tally), ending);
+    if laps(scenario, &scenario.build(scenario.seed())?).is_none() {
+        finding.notes.push(format!(
+            "The scenario has no steady state within reach, so this is the mean rate from {} to {}.",
+            scenario.warmup(),
+            scenario.duration()
+        ));
+    }
+    finding.ignores.extend(scenario.link_model().map(|_| "[link_model], as it has a radio".into()));
+    Ok(finding)
+}
+
+pub(super) fn plain(scenario: &Scenario, mut rounds: Rounds<'_>) -> Result<Finding, Error> {
+    let mut tally = Tally::default();
+    let ending = loop {
+        for result in rounds.run(|seed, rounds| repeat(scenario, seed, None, rounds)) {
+            result?.iter().for_each(|(found, _)| tally.merge(found));
+        }
+        rounds.review(tally.plain_rate(), tally.repeats >= FEWEST_REPEATS / 2);
+        if let Some(ending) = rounds.ending() {
+            break ending;
+        }
+    };
+    conclude(scenario, &rounds, (tally, ending), Evidence::Packet)
+}
+
+pub(super) fn splitting(scenario: &Scenario, mut rounds: Rounds<'_>) -> Result<Finding, Error> {
+    let (mut levels, mut learning, mut counted) =
+        (Levels::default(), Tally::default(), Tally::default());
+    let needed = super::analytic::fewest_dead_copies(scenario);
+    let ending = loop {
+        let results = rounds.run(|seed, rounds| repeat(scenario, seed, Some(&levels), rounds));
+        let has_learned = learning.rate.hits >= LEARNING_HITS;
+        let tally = if has_learned { &mut counted } else { &mut learning };
+        for result in results {
+            if let Some((found, learned)) = result? {
+                tally.merge(&found);
+                levels.merge(&learned);
+            }
+        }
+        let has_enough = tally.rate.hits >= FEWEST_HITS || (!has_learned && tally.rate.hits == 0);
+        rounds.review(tally.split_rate(needed), tally.repeats >= FEWEST_REPEATS && has_enough);
+        if let Some(ending) = rounds.ending() {
+            break ending;
+        }
+    };
+    if counted.rate.hits < FEWEST_HITS / 2 {
+        counted.merge(&learning);
+    }
+    conclude(scenario, &rounds, (counted, ending), Evidence::Splitting)
+}

@@ -1,0 +1,218 @@
+//! A brake rate as it appears in JSON. Its keys are a promise: add, never rename.
+
+use std::collections::BTreeMap;
+
+use netsim_analysis::brakes::{LinkModel, Tally as _};
+use netsim_cbtc::Layout;
+use netsim_core::stats::Interval;
+use serde::Serialize;
+
+use super::analytic::{Terms, fewest_dead_copies};
+use super::rounds::Ending;
+use super::tally::Tally;
+use super::{Evidence, Finding, Method};
+use crate::Scenario;
+use crate::numbers::{counted, figure, percent};
+use crate::requirements::{Check, MOSTLY_BRAKED, Measures};
+use crate::run::Estimate;
+
+/// An estimate from fewer repeats with a brake has an interval that may be too narrow.
+const FEWEST_HITS: u64 = 20;
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct BrakeSummary {
+    pub method: Method,
+    pub brakes_per_hour: Estimate,
+    pub stopped_by: Ending,
+    #[serde(flatten)]
+    pub terms: Option<Terms>,
+    /// The share of LOCs that time out.
+    pub timeout_share: Option<f64>,
+    pub effort: Work,
+    /// The highest first.
+    pub risk: Vec<Risk>,
+    /// The share of the rate that each has.
+    pub causes: BTreeMap<String, f64>,
+    pub levels: Vec<LevelSummary>,
+    pub link_model: Option<LinkModel>,
+    pub ignores: Vec<String>,
+    pub notes: Vec<String>,
+    pub requirements: Vec<Check>,
+}
+
+/// Each is null if the method has none.
+#[derive(Debug, Clone, Copy, Default, Serialize)]
+pub(crate) struct Work {
+    pub samples: Option<u64>,
+    pub repeats: Option<u64>,
+    pub train_hours: Option<f64>,
+    pub trials: Option<u64>,
+    /// Among the trials, for splitting.
+    pub brakes: Option<u64>,
+}
+
+/// The stretch between two sites, or between a site and an end of the line.
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Risk {
+    pub from_m: f64,
+    pub to_m: f64,
+    pub from_site: Option<String>,
+    pub to_site: Option<String>,
+    pub brakes_per_hour: f64,
+    pub share: f64,
+    /// The one with the greatest share.
+    pub cause: String,
+    pub causes: BTreeMap<String, f64>,
+}
+
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct LevelSummary {
+    pub dead_copies: usize,
+    pub entries_per_hour: Estimate,
+    pub trials: u64,
+}
+
+fn risks(tally: &Tally, layout: &Layout) -> Vec<Risk> {
+    let count = layout.sites.len();
+    let risk = |span: usize| {
+        let rate_of = |(cause, spans): (&String, &Vec<f64>)| {
+            Some((cause.clone(), *spans.get(span).filter(|&&rate| rate > 0.0)?))
+        };
+        let mut causes: BTreeMap<_, _> = tally.risk.iter().filter_map(rate_of).collect();
+        let sum: f64 = causes.values().sum();
+        causes.values_mut().for_each(|rate| *rate /= sum);
+        let (before, after) = (span.checked_sub(1), Some(span).filter(|&span| span < count));
+        let name = |site: Option<usize>, round_the_ring: usize| {
+            let site = site.or(layout.endless.then_some(round_the_ring))?;
+            Some(format!("site{}", site + 1))
+        };
+        Some(Risk {
+            from_m: before.map_or(0.0, |site| layout.sites[site].0),
+            to_m: after.map_or(layout.length, |site| layout.sites[site]).0,
+            from_site: name(before, count - 1),
+            to_site: name(after, 0),
+            brakes_per_hour: sum / tally.repeats as f64,
+            share: sum / tally.rate.sum,
+            cause: causes.iter().max_by(|a, b| a.1.total_cmp(b.1))?.0.clone(),
+            causes,
+        })
+    };
+    let mut risks: Vec<_> = (0..=count).filter_map(risk).collect();
+    risks.sort_by(|a, b| b.share.total_cmp(&a.share));
+    risks
+}
+
+/// Why splitting gives only a bound.
+fn why_none(tally: &Tally) -> String {
+    let hours = figure(tally.train_hours);
+    let Some(top) = tally.levels.last() else {
+        return format!(
+            "No copy of a LOC or EOA was lost in {hours} train-hours, so there was nothing to split."
+        );
+    };
+    format!(
+        "No trial got beyond {} in one timer, though {} tried, from {hours} train-hours. The bound \
+         holds if every brake builds up as these trials did.",
+        counted(tally.levels.len(), "dead copy"),
+        top.trials.hits
+    )
+}
+
+impl BrakeSummary {
+    pub fn new(scenario: &Scenario, finding: Finding) -> Self {
+        let Finding { evidence, ending, ignores, notes, link_model } = finding;
+        let mut summary = Self {
+            method: Method::Exact,
+            brakes_per_hour: None.into(),
+            stopped_by: ending,
+            terms: None,
+            timeout_share: None,
+            effort: Work::default(),
+            risk: Vec::new(),
+            causes: BTreeMap::new(),
+            levels: Vec::new(),
+            link_model,
+            ignores,
+            notes,
+            requirements: Vec::new(),
+        };
+        let rate = summary.take(scenario, &evidence);
+        summary.brakes_per_hour = rate.into();
+        if summary.method == Method::Splitting && summary.effort.brakes == Some(0) {
+            summary.brakes_per_hour.estimate = None;
+        }
+        if let Some(share) = summary.timeout_share.filter(|&share| share > MOSTLY_BRAKED) {
+            summary.notes.push(format!(
+                "{} of all LOCs time out: the train is braked most of the time, and the rate is \
+                 low only because brakes seldom end.",
+                percent(share)
+            ));
+        }
+        let measures =
+            Measures { brakes: rate, timeout_share: summary.timeout_share, ..Measures::default() };
+        summary.requirements = scenario.requirements().judge(&measures);
+        summary
+    }
+
+    fn take(&mut self, scenario: &Scenario, evidence: &Evidence) -> Option<Interval> {
+        match evidence {
+            Evidence::Exact(formula) => {
+                (self.terms, self.timeout_share) =
+                    (Some(formula.terms), Some(formula.timeout_share));
+                let rate = formula.brakes_per_hour;
+                Some(Interval { estimate: rate, low: rate, high: rate })
+            }
+            Evidence::Conditional(tally) => {
+                (self.method, self.effort.samples) = (Method::Conditional, Some(tally.samples()));
+                tally.brakes_per_hour()
+            }
+            Evidence::Protocol(tally) => {
+                (self.method, self.timeout_share) = (Method::Protocol, tally.timeout_share());
+                (self.effort.train_hours, self.effort.brakes) =
+                    (Some(tally.train_hours()), Some(tally.brakes()));
+                tally.brakes_per_hour()
+            }
+            Evidence::Packet(tally) => {
+                self.method = Method::Packet;
+                self.take_repeats(scenario, tally);
+                tally.plain_rate()
+            }
+            Evidence::Splitting(tally) => {
+                self.method = Method::Splitting;
+                self.take_repeats(scenario, tally);
+                self.take_levels(tally);
+                tally.split_rate(fewest_dead_copies(scenario))
+            }
+        }
+    }
+
+    fn take_repeats(&mut self, scenario: &Scenario, tally: &Tally) {
+        (self.effort.repeats, self.effort.brakes) = (Some(tally.repeats), Some(tally.brakes.hits));
+        self.effort.train_hours = Some(tally.train_hours);
+        self.timeout_share = Some(tally.timeouts as f64 / tally.exchanges.max(1) as f64);
+        self.risk = scenario.layout().map_or(Vec::new(), |layout| risks(tally, layout));
+        let share = |spans: &Vec<f64>| spans.iter().sum::<f64>() / tally.rate.sum;
+        self.causes =
+            tally.risk.iter().map(|(cause, spans)| (cause.clone(), share(spans))).collect();
+    }
+
+    fn take_levels(&mut self, tally: &Tally) {
+        let level = |(dead_copies, (rate, level)): (usize, (Interval, &super::tally::Level))| {
+            let (entries_per_hour, trials) = (Some(rate).into(), level.trials.hits);
+            LevelSummary { dead_copies, entries_per_hour, trials }
+        };
+        self.levels = (1..).zip(tally.entry_rates().zip(&tally.levels)).map(level).collect();
+        self.effort.trials = Some(self.levels.iter().map(|level| level.trials).sum());
+        let largest = tally.rate.largest / tally.rate.sum;
+        self.notes.extend(match tally.rate.hits {
+            0 => Some(why_none(tally)),
+            hits if hits < FEWEST_HITS || largest > 0.25 => Some(format!(
+                "Only {} met a brake, and one of them gave {:.0} % of the estimate, so the true \
+                 rate may lie above the interval. Give a larger --budget.",
+                counted(hits as usize, "repeat"),
+                100.0 * largest
+            )),
+            _ => None,
+        });
+    }
+}

@@ -1,0 +1,40 @@
+//! `cbtcsim coverage`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use netsim_core::Invalid;
+use netsim_core::units::Metres;
+
+use super::options::{self, Outlet, Status, Subject};
+use crate::{Error, coverage};
+
+#[derive(Args)]
+pub(super) struct Coverage {
+    #[command(flatten)]
+    subject: Subject,
+
+    /// The distance between samples; by default 1 m, and more on a line of over 25 km
+    #[arg(long, value_name = "LENGTH")]
+    step: Option<Metres>,
+
+    /// Write report.html, summary.json and CSV tables to this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+impl Coverage {
+    pub fn execute(self, json: bool) -> Result<Status, Error> {
+        let step = self.step.unwrap_or(Metres(1.0));
+        Invalid::outside("--step", step, Metres(0.01)..=Metres(100.0)).map_err(Error::new)?;
+        let input = self.subject.input()?;
+        let scenario = options::load(&input, &[])?;
+        let found = coverage::Coverage::of(&scenario, scenario.seed(), self.step)?;
+        let summary = found.summary(&scenario);
+        let mut outlet = Outlet::new("coverage", input.name(), self.out.as_deref(), json)?;
+        if let Some(folder) = &mut outlet.folder {
+            coverage::write_tables(folder, &found, &summary)?;
+        }
+        outlet.conclude(&summary, &coverage::page(&scenario, &found, &summary))
+    }
+}

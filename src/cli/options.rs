@@ -1,0 +1,143 @@
+//! The arguments that several commands share, and the way that all of them end.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use clap::{Args, value_parser};
+use indicatif::ProgressBar;
+use netsim_core::units::Time;
+use serde::Serialize;
+
+use super::terminal;
+use crate::output::Folder;
+use crate::report::Page;
+use crate::run::Control;
+use crate::scenario::Input;
+use crate::{Error, Scenario};
+
+/// How a command has ended. Each is its exit status.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Status {
+    Done = 0,
+    RequirementMissed = 1,
+    /// Bad input, or any other error. It is also what `clap` exits with.
+    Failed = 2,
+    /// What shells report for a command that Ctrl-C has ended.
+    Interrupted = 130,
+}
+
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> Self {
+        (status as u8).into()
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Overrides {
+    /// Override a key, as in train.speed="80 km/h"; may be repeated
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    pub settings: Vec<String>,
+}
+
+#[derive(Args)]
+pub(super) struct Subject {
+    /// The scenario file; without one, the default line of five sites and one train
+    scenario: Option<PathBuf>,
+
+    #[command(flatten)]
+    overrides: Overrides,
+
+    /// The seed of the random streams, in place of the scenario's
+    #[arg(long, value_parser = value_parser!(i64).range(0..))]
+    seed: Option<i64>,
+
+    /// Use this many threads; by default, all cores
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    pub jobs: Option<u16>,
+}
+
+impl Subject {
+    /// Reads the file, and sets the number of threads.
+    pub fn input(&self) -> Result<Input, Error> {
+        if let Some(jobs) = self.jobs {
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(jobs.into())
+                .build_global()
+                .map_err(Error::new)?;
+        }
+        let seed = self.seed.map(|seed| format!("seed={seed}"));
+        let settings: Vec<_> = self.overrides.settings.iter().cloned().chain(seed).collect();
+        Input::read(self.scenario.as_deref(), &settings)
+    }
+}
+
+/// Reads a scenario, and prints its warnings.
+pub(super) fn load(input: &Input, varied: &[String]) -> Result<Scenario, Error> {
+    input.scenario(varied).inspect(|scenario| scenario.warnings().iter().for_each(terminal::warn))
+}
+
+pub(super) fn budget(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse::<f64>().or_else(|_| text.parse().map(Time::as_seconds));
+    match seconds.map_err(|error| error.to_string())? {
+        seconds @ 0.001..=1e8 => Ok(Duration::from_secs_f64(seconds)),
+        _ => Err("must be between 1 ms and three years".into()),
+    }
+}
+
+/// Lets Ctrl-C or a termination signal stop the work that `progress` shows.
+pub(super) fn control(progress: ProgressBar) -> Result<Control, Error> {
+    let interrupted = Arc::new(AtomicBool::new(false));
+    let raised = interrupted.clone();
+    ctrlc::set_handler(move || raised.store(true, Ordering::Relaxed))
+        .map_err(|error| Error::new(format_args!("cannot watch for Ctrl-C: {error}")))?;
+    Ok(Control { interrupted, progress })
+}
+
+/// Where the result of a command goes.
+pub(super) struct Outlet {
+    json: bool,
+    /// Names the input in the report.
+    subject: String,
+    pub folder: Option<Folder>,
+}
+
+impl Outlet {
+    /// Opens the folder before the work, so that no work is done for one that cannot be written.
+    pub fn new(
+        command: &str,
+        subject: String,
+        out: Option<&Path>,
+        json: bool,
+    ) -> Result<Self, Error> {
+        let mut folder = out.map(|out| Folder::open(out, command)).transpose()?;
+        for name in ["summary.json", "report.html"] {
+            folder.as_mut().map(|folder| folder.write(name, "")).transpose()?;
+        }
+        Ok(Self { json, subject, folder })
+    }
+
+    /// Checks that no file of the user's is in the way of these, and writes nothing.
+    pub fn check_room(mut self, names: &[&str]) -> Result<(), Error> {
+        self.folder
+            .iter_mut()
+            .try_for_each(|folder| names.iter().try_for_each(|name| folder.write(name, "")))
+    }
+
+    /// Writes the summary and the report, puts the folder in place, and prints the result.
+    pub fn conclude(self, summary: &impl Serialize, page: &Page) -> Result<Status, Error> {
+        let document = terminal::to_json(summary)?;
+        if let Some(mut folder) = self.folder {
+            folder.write("summary.json", &document)?;
+            folder.write("report.html", &page.html(&self.subject))?;
+            page.figures()
+                .try_for_each(|(name, svg)| folder.write(&format!("figures/{name}.svg"), &svg))?;
+            let report = folder.commit()?.join("report.html");
+            terminal::note(format_args!("Wrote the results, and {}", report.display()));
+        }
+        terminal::print(&if self.json { document } else { page.to_string() })?;
+        Ok(if page.misses_a_requirement() { Status::RequirementMissed } else { Status::Done })
+    }
+}

@@ -1,0 +1,131 @@
+//! What one modem hears on its way along the line.
+
+use netsim_cbtc::{Colour, Layout, Passage, Probe};
+use netsim_core::units::{Dbm, Metres, Milliwatts};
+use netsim_wifi::report::LinkBudget;
+
+/// The sites on each side of a place that are asked for their level.
+const NEIGHBOURS: usize = 12;
+
+/// Levels are in dBm, and are the weaker of the downlink and the uplink.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Sample {
+    pub position: f64,
+    /// The best server, counting from 0, and its downlink.
+    pub site: usize,
+    pub budget: LinkBudget,
+    pub uplink: f64,
+    pub level: f64,
+    /// Of the second best, or −∞.
+    pub fallback: f64,
+    /// The access points of other sites on the best server's channel, together, or −∞.
+    pub cochannel: f64,
+}
+
+pub(super) struct Profile {
+    /// The train's place among the `[[train]]` tables.
+    pub group: usize,
+    pub passage: Passage,
+    pub samples: Vec<Sample>,
+    /// For each site, the metres on which both it and the next one reach the threshold.
+    pub overlaps: Vec<f64>,
+}
+
+fn sites_near(layout: &Layout, position: Metres) -> impl Iterator<Item = usize> + Clone + use<> {
+    let (count, next) = (layout.sites.len(), layout.sites.partition_point(|&site| site < position));
+    let range = match layout.endless {
+        _ if count <= 2 * NEIGHBOURS => 0..count,
+        true => next + count - NEIGHBOURS..next + count + NEIGHBOURS,
+        false => next.saturating_sub(NEIGHBOURS)..count.min(next + NEIGHBOURS),
+    };
+    range.map(move |site| site % count)
+}
+
+/// The stretches on which a level, linear between its points, is under `threshold`.
+pub(super) fn gaps(levels: impl Iterator<Item = [f64; 2]>, threshold: f64) -> Vec<[f64; 2]> {
+    let (mut gaps, mut last) = (Vec::<[f64; 2]>::new(), None::<[f64; 2]>);
+    for [position, level] in levels {
+        let crossing = last.map_or(position, |[before, was]| {
+            let share = (was - threshold) / (was - level);
+            before + (position - before) * if share.is_finite() { share } else { 0.5 }
+        });
+        let was_under = last.is_some_and(|[_, was]| was < threshold);
+        match (gaps.last_mut().filter(|_| was_under), level < threshold) {
+            (Some(gap), true) => gap[1] = position,
+            (Some(gap), false) => gap[1] = crossing,
+            (None, true) => gaps.push([crossing, position]),
+            (None, false) => {}
+        }
+        last = Some([position, level]);
+    }
+    gaps
+}
+
+impl Profile {
+    pub fn new(
+        mut probe: Probe,
+        group: usize,
+        passage: Passage,
+        step: Metres,
+        threshold: Dbm,
+    ) -> Self {
+        let ([from, to], layout) = (probe.stretch(passage), probe.layout().clone());
+        let (colour, count) = (passage.colour, layout.sites.len());
+        let steps = (from.0 / step.0).floor() as u32..=(to.0 / step.0).ceil() as u32;
+        let (mut samples, mut overlaps, mut heard) = (Vec::new(), vec![0.0; count], Vec::new());
+        for position in steps.map(|place| (f64::from(place) * step.0).clamp(from.0, to.0)) {
+            probe.place(passage, Metres(position));
+            let near = sites_near(&layout, Metres(position));
+            heard.clear();
+            heard.extend(near.clone().map(|site| {
+                let budget = probe.downlink((site, colour), colour);
+                (site, budget, budget.level().0.min(probe.uplink(&budget).0))
+            }));
+            for (place, &(site, _, level)) in heard.iter().enumerate() {
+                let (next, _, next_level) = heard[(place + 1) % heard.len()];
+                if next == (site + 1) % count && level.min(next_level) >= threshold.0 {
+                    overlaps[site] += step.0;
+                }
+            }
+            let best = heard.iter().max_by(|a, b| a.2.total_cmp(&b.2));
+            let &(site, budget, level) = best.expect("a line has a site");
+            let others = heard.iter().filter(|other| other.0 != site);
+            let channel = layout.channels[site][colour as usize];
+            let cochannel = (near.filter(|&other| other != site))
+                .flat_map(|other| Colour::BOTH.map(|colour| (other, colour)))
+                .filter(|&(other, colour)| layout.channels[other][colour as usize] == channel)
+                .map(|access_point| probe.downlink(access_point, colour).level().to_milliwatts().0);
+            samples.push(Sample {
+                position,
+                site,
+                budget,
+                uplink: probe.uplink(&budget).0,
+                level,
+                fallback: others.map(|other| other.2).fold(f64::NEG_INFINITY, f64::max),
+                cochannel: Milliwatts(cochannel.sum()).to_dbm().0,
+            });
+        }
+        Self { group, passage, samples, overlaps }
+    }
+
+    /// The least level, and its position.
+    pub fn weakest(&self) -> (f64, f64) {
+        let weakest = self.samples.iter().min_by(|a, b| a.level.total_cmp(&b.level));
+        weakest.map_or((f64::INFINITY, 0.0), |sample| (sample.level, sample.position))
+    }
+
+    pub fn levels(&self) -> impl Iterator<Item = [f64; 2]> {
+        self.samples.iter().map(|sample| [sample.position, sample.level])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_gap_runs_from_crossing_to_crossing_or_to_the_end() {
+        let levels = [[0.0, -80.0], [10.0, -60.0], [20.0, -60.0], [30.0, -100.0], [40.0, -90.0]];
+        assert_eq!(gaps(levels.into_iter(), -70.0), [[0.0, 5.0], [22.5, 40.0]]);
+    }
+}

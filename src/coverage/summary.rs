@@ -1,0 +1,166 @@
+//! Coverage as it appears in JSON. Its keys are a promise: add, never rename.
+
+use netsim_cbtc::Colour;
+use serde::Serialize;
+
+use super::profile::{Profile, gaps};
+use super::{ACK_RANGE, Coverage};
+use crate::Scenario;
+use crate::requirements::{Check, Measures};
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct CoverageSummary {
+    pub length_m: f64,
+    pub step_m: f64,
+    pub threshold_dbm: f64,
+    pub blue: Network,
+    pub red: Network,
+    pub sites: Vec<SiteSummary>,
+    pub notes: Vec<String>,
+    pub requirements: Vec<Check>,
+}
+
+/// The worst of all trains and both directions. A figure that does not exist is null.
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Network {
+    pub min_rssi_dbm: f64,
+    pub min_at_m: f64,
+    pub margin_db: f64,
+    pub gaps: Vec<Gap>,
+    pub min_overlap_m: f64,
+    pub min_cochannel_ratio_db: f64,
+}
+
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct Gap {
+    pub from_m: f64,
+    pub to_m: f64,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct SiteSummary {
+    pub name: String,
+    pub position_m: f64,
+    pub blue: AccessPoint,
+    pub red: AccessPoint,
+}
+
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct AccessPoint {
+    pub channel: u8,
+    /// With the next site.
+    pub overlap_m: f64,
+    pub if_failed: Failure,
+}
+
+/// Where this access point was the best server.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct Failure {
+    pub min_rssi_dbm: f64,
+    pub gap_m: f64,
+}
+
+/// NaN, which JSON shows as null, if there is none.
+fn least(values: impl Iterator<Item = f64>) -> f64 {
+    values.fold(f64::NAN, f64::min)
+}
+
+impl Coverage {
+    pub(super) fn of_colour(&self, colour: Colour) -> impl Iterator<Item = &Profile> {
+        self.profiles.iter().filter(move |profile| profile.passage.colour == colour)
+    }
+
+    /// Where any of `profiles` is under the threshold, in order.
+    pub(super) fn gaps<'a>(&self, profiles: impl Iterator<Item = &'a Profile>) -> Vec<[f64; 2]> {
+        let mut all: Vec<_> = profiles.flat_map(|p| gaps(p.levels(), self.threshold.0)).collect();
+        all.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        all.dedup_by(|next, gap| {
+            let overlaps = next[0] <= gap[1];
+            gap[1] = if overlaps { gap[1].max(next[1]) } else { gap[1] };
+            overlaps
+        });
+        all
+    }
+
+    fn access_points(&self, colour: Colour) -> Vec<AccessPoint> {
+        let count = self.layout.sites.len();
+        let mut failures = vec![Failure { min_rssi_dbm: f64::NAN, gap_m: 0.0 }; count];
+        for profile in self.of_colour(colour) {
+            let mut lengths = vec![0.0; count];
+            for sample in &profile.samples {
+                let failure = &mut failures[sample.site];
+                lengths[sample.site] +=
+                    if sample.fallback < self.threshold.0 { self.step.0 } else { 0.0 };
+                failure.min_rssi_dbm = failure.min_rssi_dbm.min(sample.fallback);
+                failure.gap_m = failure.gap_m.max(lengths[sample.site].min(self.layout.length.0));
+            }
+        }
+        let access_point = |(site, if_failed): (usize, Failure)| {
+            let has_next = site + 1 < count || (self.layout.endless && count > 1);
+            let overlaps = self.of_colour(colour).map(|profile| profile.overlaps[site]);
+            let overlap_m = least(overlaps.filter(|_| has_next));
+            AccessPoint {
+                channel: self.layout.channels[site][colour as usize],
+                overlap_m,
+                if_failed,
+            }
+        };
+        failures.into_iter().enumerate().map(access_point).collect()
+    }
+
+    fn network(&self, colour: Colour, access_points: &[AccessPoint]) -> Network {
+        let weakest =
+            self.of_colour(colour).map(Profile::weakest).min_by(|a, b| a.0.total_cmp(&b.0));
+        let (min_rssi_dbm, min_at_m) = weakest.unwrap_or_default();
+        let samples = self.of_colour(colour).flat_map(|profile| &profile.samples);
+        let gaps = self.gaps(self.of_colour(colour));
+        Network {
+            min_rssi_dbm,
+            min_at_m,
+            margin_db: min_rssi_dbm - self.threshold.0,
+            gaps: gaps.into_iter().map(|[from_m, to_m]| Gap { from_m, to_m }).collect(),
+            min_overlap_m: least(access_points.iter().map(|access_point| access_point.overlap_m)),
+            min_cochannel_ratio_db: least(samples.map(|s| s.budget.level().0 - s.cochannel)),
+        }
+    }
+
+    fn notes(&self, scenario: &Scenario) -> Vec<String> {
+        let mut samples = self.profiles.iter().flat_map(|profile| &profile.samples);
+        let is_far = samples.any(|s| s.level >= self.threshold.0 && s.budget.distance > ACK_RANGE);
+        let far = format!(
+            "In places the best server is more than {ACK_RANGE} away. However strong it is, its ACK \
+             comes too late from there."
+        );
+        let notes = [
+            (
+                scenario.has_random_place(),
+                "Shadowing or site positions are drawn from the seed, and another seed gives other levels.",
+            ),
+            (scenario.wifi().fading.is_some(), "Levels are local means: fast fading comes on top."),
+            (scenario.has_faults(), "The schedule of faults is left out."),
+            (is_far, &far),
+        ];
+        notes.iter().filter(|note| note.0).map(|note| note.1.into()).collect()
+    }
+
+    pub fn summary(&self, scenario: &Scenario) -> CoverageSummary {
+        let [blue, red] = Colour::BOTH.map(|colour| self.access_points(colour));
+        let site = |(site, position): (usize, &netsim_core::units::Metres)| SiteSummary {
+            name: format!("site{}", site + 1),
+            position_m: position.0,
+            blue: blue[site],
+            red: red[site],
+        };
+        let measures = Measures { rssi_dbm: Some(self.weakest().0.0), ..Measures::default() };
+        CoverageSummary {
+            length_m: self.layout.length.0,
+            step_m: self.step.0,
+            threshold_dbm: self.threshold.0,
+            blue: self.network(Colour::Blue, &blue),
+            red: self.network(Colour::Red, &red),
+            sites: self.layout.sites.iter().enumerate().map(site).collect(),
+            notes: self.notes(scenario),
+            requirements: scenario.requirements().judge(&measures),
+        }
+    }
+}

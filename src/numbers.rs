@@ -1,0 +1,46 @@
+//! Numbers for people.
+
+/// Three significant digits, or all those before the point.
+pub(crate) fn figure(value: f64) -> String {
+    if value != 0.0 && !(1e-4..1e12).contains(&value.abs()) {
+        return format!("{value:.2e}").replace(".00e", "e");
+    }
+    let decimals = (2.0 - value.abs().log10().floor()).clamp(0.0, 12.0) as usize;
+    let text = format!("{:.decimals$}", value + 0.0);
+    if decimals > 0 { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
+}
+
+/// As many digits as a person would have typed: twelve, which drops the noise of arithmetic.
+pub(crate) fn tidy(value: f64) -> String {
+    let value: f64 = format!("{:.11e}", value + 0.0).parse().unwrap_or(value);
+    if value != 0.0 && value.abs() < 1e-5 { format!("{value:e}") } else { value.to_string() }
+}
+
+/// Rounded down, so that only all is 100 %.
+pub(crate) fn percent(share: f64) -> String {
+    format!("{:.2} %", (share * 1e4 + 1e-9).floor() / 100.0)
+}
+
+/// As in "1 site" and "2 dead copies".
+pub(crate) fn counted(count: usize, thing: &str) -> String {
+    match (count, thing.strip_suffix('y')) {
+        (1, _) => format!("1 {thing}"),
+        (_, Some(stem)) => format!("{count} {stem}ies"),
+        _ => format!("{count} {thing}s"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn figures_keep_three_digits_and_never_round_to_all_or_nothing() {
+        assert_eq!(
+            [0.0, 0.000_184_44, 9.2038, 100.0, 1234.5678, 6.4601e-9, 1e-23].map(figure),
+            ["0", "0.000184", "9.2", "100", "1235", "6.46e-9", "1e-23"]
+        );
+        assert_eq!([0.999_999, 1.0, 0.57].map(percent), ["99.99 %", "100.00 %", "57.00 %"]);
+        assert_eq!([0.1 + 0.2, 250.0, 1e-7].map(tidy), ["0.3", "250", "1e-7"]);
+    }
+}

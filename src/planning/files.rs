@@ -1,0 +1,115 @@
+//! A plan as files: its sites, the scenario that loads them, and a map.
+
+use std::path::Path;
+
+use netsim_core::units::Metres;
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use crate::output::{Cell, Folder};
+use crate::{Error, Scenario};
+
+const SITES: &str = "sites.csv";
+const SCENARIO: &str = "planned.toml";
+/// The track of the map has a point for so many metres, or so many points.
+const TRACK_STEP: f64 = 10.0;
+const MOST_TRACK_POINTS: f64 = 20_000.0;
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub(crate) struct PlannedSite {
+    pub name: String,
+    pub position_m: f64,
+    pub blue_channel: u8,
+    pub red_channel: u8,
+    pub longitude: Option<f64>,
+    pub latitude: Option<f64>,
+}
+
+/// To a centimetre.
+fn lon_lat(scenario: &Scenario, position: Metres) -> Option<[f64; 2]> {
+    Some(scenario.lon_lat(position)?.map(|degrees| (degrees * 1e7).round() / 1e7))
+}
+
+pub(super) fn sites_at(
+    scenario: &Scenario,
+    positions: &[Metres],
+) -> Result<Vec<PlannedSite>, Error> {
+    let (line, layout) = scenario.line_with_trains("plan")?;
+    let lists = line.trackside.channels.as_ref().expect("a scenario settles its channels");
+    let [blue, red] = lists.each_ref().map(|list| {
+        super::channels::assign(
+            list,
+            positions.len(),
+            layout.endless,
+            scenario.wifi().handover.neighbours,
+        )
+    });
+    let site = |(index, &position): (usize, &Metres)| PlannedSite {
+        name: format!("site{}", index + 1),
+        position_m: (position.0 * 10.0).round() / 10.0,
+        blue_channel: blue[index],
+        red_channel: red[index],
+        longitude: lon_lat(scenario, position).map(|place| place[0]),
+        latitude: lon_lat(scenario, position).map(|place| place[1]),
+    };
+    Ok(positions.iter().enumerate().map(site).collect())
+}
+
+fn write_scenario(
+    folder: &mut Folder,
+    scenario: &Scenario,
+    sites: &[PlannedSite],
+) -> Result<(), Error> {
+    let columns = ["name", "position_m", "blue_channel", "red_channel", "longitude", "latitude"];
+    let rows = sites.iter().map(|site| {
+        let mut cells = vec![Cell::Text(&site.name), Cell::number(site.position_m)];
+        cells.extend(
+            [site.blue_channel, site.red_channel].map(|channel| Cell::Count(channel.into())),
+        );
+        cells.extend([site.longitude, site.latitude].map(Cell::number));
+        cells
+    });
+    folder.write_table(SITES, columns, rows)?;
+    folder.write(SCENARIO, &scenario.with_sites_from(Path::new(SITES))?)
+}
+
+/// The scenario with these sites, read from the very files that a user would get.
+pub(super) fn load(
+    scenario: &Scenario,
+    sites: &[PlannedSite],
+    settings: &[String],
+) -> Result<Scenario, Error> {
+    let scratch = tempfile::tempdir().map_err(Error::writing(&std::env::temp_dir()))?;
+    let mut folder = Folder::open(scratch.path(), "plan")?;
+    write_scenario(&mut folder, scenario, sites)?;
+    folder.commit()?;
+    Scenario::load(scratch.path().join(SCENARIO), settings)
+}
+
+/// A track with no longitudes gives features with no geometry.
+fn geojson(scenario: &Scenario, sites: &[PlannedSite]) -> Value {
+    let feature = |kind: &str, coordinates: Option<Value>, properties: Value| {
+        let geometry =
+            coordinates.map(|coordinates| json!({ "type": kind, "coordinates": coordinates }));
+        json!({ "type": "Feature", "geometry": geometry, "properties": properties })
+    };
+    let length = scenario.layout().map_or(0.0, |layout| layout.length.0);
+    let steps = (length / TRACK_STEP).ceil().min(MOST_TRACK_POINTS);
+    let points =
+        (0..=steps as u32).map(|step| lon_lat(scenario, Metres(length * f64::from(step) / steps)));
+    let track = points.collect::<Option<Vec<_>>>().map(|points| json!(points));
+    let track = track.map(|track| feature("LineString", Some(track), json!({ "name": "track" })));
+    let sites = sites.iter().map(|site| {
+        feature("Point", site.longitude.zip(site.latitude).map(|point| json!(point)), json!(site))
+    });
+    json!({ "type": "FeatureCollection", "features": sites.chain(track).collect::<Vec<_>>() })
+}
+
+pub(crate) fn write_files(
+    folder: &mut Folder,
+    scenario: &Scenario,
+    sites: &[PlannedSite],
+) -> Result<(), Error> {
+    write_scenario(folder, scenario, sites)?;
+    folder.write("sites.geojson", &format!("{}\n", geojson(scenario, sites)))
+}

@@ -1,0 +1,249 @@
+//! Searches for few sites that meet the requirements.
+
+mod channels;
+mod files;
+mod page;
+mod placement;
+mod trial;
+
+use std::time::{Duration, Instant};
+
+use serde::Serialize;
+
+use files::PlannedSite;
+pub(crate) use files::write_files;
+pub(crate) use page::page;
+use placement::{Need, Placer};
+use trial::Trial;
+
+use crate::brakes::BrakeSummary;
+use crate::numbers::{counted, figure};
+use crate::requirements::{Check, Measures};
+use crate::run::Control;
+use crate::{Error, Scenario};
+
+const MOST_PLACEMENTS: usize = 20;
+/// The search ends after so many trials in a row that were no better by this much.
+const MOST_FRUITLESS: u32 = 2;
+const PROGRESS: f64 = 0.1;
+/// The first margin for shadowing, in sigmas. It is only ever raised, so it starts too low.
+const FIRST_SIGMAS: f64 = 1.5;
+/// A place that fails gets so many decibels more, over so many metres on each side.
+const TIGHTENING: f64 = 3.0;
+const REACH: f64 = 150.0;
+
+/// As it appears in JSON. Its keys are a promise: add, never rename.
+#[derive(Debug, Clone, Default, Serialize)]
+pub(crate) struct PlanSummary {
+    /// Whether no requirement is missed.
+    pub found: bool,
+    pub sites: Vec<PlannedSite>,
+    /// What the median level has in hand everywhere, for shadowing and by tightening.
+    pub margin_db: Option<f64>,
+    pub requirements: Vec<Check>,
+    pub unmet: Vec<Unmet>,
+    pub confirmation: Option<Confirmation>,
+    pub steps: Vec<Step>,
+    pub notes: Vec<String>,
+    pub candidates: Vec<Candidate>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Unmet {
+    pub requirement: &'static str,
+    /// None for all along the line.
+    pub positions_m: Vec<f64>,
+    pub reason: String,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Confirmation {
+    pub runs: u64,
+    pub train_hours: f64,
+    pub emergency_brakes: u64,
+    pub brakes: Option<BrakeSummary>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Step {
+    pub sites: usize,
+    pub margin_db: f64,
+    pub result: String,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Candidate {
+    pub name: String,
+    pub found: bool,
+    pub sites: usize,
+    pub margin_db: Option<f64>,
+    pub unmet: Vec<&'static str>,
+}
+
+pub(crate) struct Plan {
+    pub summary: PlanSummary,
+    /// With the planned sites, if there are any.
+    pub planned: Option<Scenario>,
+}
+
+impl Plan {
+    pub fn candidate(&self, name: String) -> Candidate {
+        let PlanSummary { found, sites, margin_db, unmet, .. } = &self.summary;
+        let unmet = unmet.iter().map(|unmet| unmet.requirement).collect();
+        Candidate { name, found: *found, sites: sites.len(), margin_db: *margin_db, unmet }
+    }
+
+    /// The least is the best.
+    pub fn rank(&self) -> (bool, bool, usize, i64) {
+        let PlanSummary { found, sites, margin_db, .. } = &self.summary;
+        (!found, sites.is_empty(), sites.len(), (-100.0 * margin_db.unwrap_or(0.0)) as i64)
+    }
+
+    fn tried(planned: Scenario, sites: Vec<PlannedSite>, margin: f64, trial: &Trial) -> Self {
+        let reason = if trial.is_hopeless() {
+            "The brakes come from message_loss or from the timer, which no site changes."
+        } else {
+            "More sites did not help enough: try another antenna, power or handover setting."
+        };
+        let unmet = |(check, stretches): &(Check, Vec<[f64; 2]>)| {
+            let mut positions_m: Vec<_> =
+                stretches.iter().map(|[a, b]| ((a + b) / 2.0).round()).collect();
+            positions_m.sort_by(f64::total_cmp);
+            positions_m.dedup_by(|next, kept| *next - *kept < REACH);
+            Unmet { requirement: check.name, positions_m, reason: reason.into() }
+        };
+        let summary = PlanSummary {
+            found: trial.failures.is_empty(),
+            sites,
+            margin_db: Some(margin),
+            requirements: trial.checks.clone(),
+            unmet: trial.failures.iter().map(unmet).collect(),
+            confirmation: Some(Confirmation {
+                runs: trial::RUNS,
+                train_hours: trial.train_hours,
+                emergency_brakes: trial.brakes_seen,
+                brakes: trial.brakes.clone(),
+            }),
+            ..PlanSummary::default()
+        };
+        Self { summary, planned: Some(planned) }
+    }
+
+    fn impossible(scenario: &Scenario, position: f64, need: f64) -> Self {
+        let reason =
+            format!("No site can give the median level of {need:.1} dBm that is needed there.");
+        let unmet =
+            vec![Unmet { requirement: "min_rssi", positions_m: vec![position.round()], reason }];
+        let mut requirements = scenario.requirements().judge(&Measures::default());
+        requirements.retain(|check| check.name != "min_rssi");
+        Self {
+            summary: PlanSummary { unmet, requirements, ..PlanSummary::default() },
+            planned: None,
+        }
+    }
+}
+
+/// Raises the need wherever the trial failed, above what that place had.
+fn tighten(need: &mut Need, trial: &Trial, slack: f64) {
+    let before = need.clone();
+    for (_, stretches) in &trial.failures {
+        if stretches.is_empty() {
+            need.everywhere = before.everywhere + slack + TIGHTENING;
+        }
+        need.local.extend(stretches.iter().map(|&[from, to]| {
+            ([from - REACH, to + REACH], before.at((from + to) / 2.0) + slack + TIGHTENING)
+        }));
+    }
+}
+
+fn notes(scenario: &Scenario, summary: &PlanSummary, target: f64) -> Vec<String> {
+    let braked = summary.confirmation.as_ref().map_or(0, |runs| runs.emergency_brakes);
+    let required = scenario.requirements();
+    let has_list = scenario.line().is_some_and(|line| !line.trackside.list.is_empty());
+    let notes = [
+        (
+            required.min_rssi.is_none(),
+            format!(
+                "No min_rssi is stated, so the plan aims for the {target:.1} dBm that data needs, with no margin for fading or handover."
+            ),
+        ),
+        (
+            braked > 0 && required.max_brakes_per_hour.is_none(),
+            format!(
+                "The runs had {}. State max_brakes_per_hour to have the plan prevent them.",
+                counted(braked as usize, "emergency brake")
+            ),
+        ),
+        (
+            has_list,
+            "The sites of the scenario's file are replaced, with their own antennas and powers."
+                .into(),
+        ),
+    ];
+    notes.into_iter().filter(|note| note.0).map(|note| note.1).collect()
+}
+
+/// Nothing if it was interrupted. No further placement begins after `budget`.
+pub(crate) fn search(
+    scenario: &Scenario,
+    budget: Duration,
+    control: &Control,
+) -> Result<Option<Plan>, Error> {
+    let (began, mut placer) = (Instant::now(), Placer::new(scenario)?);
+    let target = scenario.requirements().min_rssi.map_or(placer.level_needed(), |level| level.0);
+    let everywhere = target + FIRST_SIGMAS * scenario.wifi().shadowing.sigma.0;
+    let mut need = Need { everywhere, local: Vec::new() };
+    let settings = [format!("duration={}", trial::run_length(scenario)?)];
+    let (mut best, mut steps, mut fruitless) = (None::<(f64, Plan)>, Vec::new(), 0);
+    for round in 1..=MOST_PLACEMENTS {
+        let placement = match placer.place(&need) {
+            Ok(placement) => placement,
+            Err(position) => {
+                best.get_or_insert((
+                    0.0,
+                    Plan::impossible(scenario, position.0, need.at(position.0)),
+                ));
+                break;
+            }
+        };
+        let sites = files::sites_at(scenario, &placement.sites)?;
+        let margin_db = need.everywhere + placement.slack - target;
+        let mut step =
+            |result| steps.push(Step { sites: placement.sites.len(), margin_db, result });
+        control.progress.set_message(format!("trying {}", counted(sites.len(), "site")));
+        let planned = files::load(scenario, &sites, &settings)?;
+        let weakest = trial::weakest_level(&planned)?;
+        let is_last = round == MOST_PLACEMENTS || began.elapsed() > budget;
+        if weakest.expected < target && !is_last && !control.is_interrupted() {
+            step(format!("the level may fall to {} dBm", figure(weakest.expected)));
+            need.everywhere += placement.slack + (target - weakest.expected).max(0.1);
+            continue;
+        }
+        let trial = Trial::new(&planned, weakest, control)?;
+        if control.is_interrupted() {
+            return Ok(None);
+        }
+        let missed: Vec<_> = trial.failures.iter().map(|(check, _)| check.name).collect();
+        step(if missed.is_empty() {
+            "confirmed".into()
+        } else {
+            format!("misses {}", missed.join(", "))
+        });
+        let shortfall = trial.shortfall();
+        fruitless += 1;
+        if missed.is_empty() || best.as_ref().is_none_or(|best| shortfall < best.0 - PROGRESS) {
+            (best, fruitless) =
+                (Some((shortfall, Plan::tried(planned, sites, margin_db, &trial))), 0);
+        }
+        if missed.is_empty() || is_last || trial.is_hopeless() || fruitless >= MOST_FRUITLESS {
+            break;
+        }
+        tighten(&mut need, &trial, placement.slack);
+    }
+    let (_, mut plan) = best.expect("the last placement is always tried");
+    (plan.summary.notes, plan.summary.steps) = (notes(scenario, &plan.summary, target), steps);
+    if !plan.summary.found && began.elapsed() > budget {
+        plan.summary.notes.push("The time budget ended the search.".into());
+    }
+    Ok(Some(plan))
+}

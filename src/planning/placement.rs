@@ -1,0 +1,177 @@
+//! Places sites from the link budget: each as far from the one before as the level allows.
+
+use netsim_cbtc::{Passage, Probe};
+use netsim_core::propagation::Shadowing;
+use netsim_core::units::Metres;
+
+use crate::coverage::ACK_RANGE;
+use crate::{Error, Scenario};
+
+/// In metres: between the places that must be covered, between the first tries for a site, and
+/// the grid that sites stand on.
+const SAMPLE: f64 = 2.0;
+const STRIDE: f64 = 10.0;
+const GRID: f64 = 0.1;
+const MOST_SITES: usize = 5000;
+/// In decibels: the most that is sought beyond the need, and how closely.
+const MOST_SLACK: f64 = 40.0;
+const SLACK_PRECISION: f64 = 0.05;
+
+/// The median level that each place needs, in dBm.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Need {
+    pub everywhere: f64,
+    /// Stretches that need more, each with its own level.
+    pub local: Vec<([f64; 2], f64)>,
+}
+
+impl Need {
+    pub fn at(&self, position: f64) -> f64 {
+        let here = self.local.iter().filter(|([from, to], _)| (*from..=*to).contains(&position));
+        here.map(|local| local.1).fold(self.everywhere, f64::max)
+    }
+}
+
+pub(super) struct Placement {
+    pub sites: Vec<Metres>,
+    /// What every place has beyond its need, in decibels.
+    pub slack: f64,
+}
+
+/// A modem of one kind of train, running one way.
+struct Case {
+    probe: Probe,
+    passage: Passage,
+    stretch: [f64; 2],
+}
+
+/// Positions run on beyond the seam of an endless track.
+pub(super) struct Placer {
+    cases: Vec<Case>,
+    length: f64,
+    endless: bool,
+    need: Need,
+    slack: f64,
+}
+
+/// Places that the sites so far leave uncovered, in order, each with its case.
+type Uncovered = Vec<(f64, usize)>;
+
+impl Placer {
+    /// It knows no shadowing, and gives every site the channel that carries least far.
+    pub fn new(scenario: &Scenario) -> Result<Self, Error> {
+        let (line, layout) = scenario.line_with_trains("plan")?;
+        let (mut line, mut wifi) = (line.clone(), scenario.wifi().clone());
+        wifi.shadowing = Shadowing::default();
+        line.length = line.alignment.is_none().then_some(layout.length);
+        let site = &mut line.trackside;
+        (site.sites, site.spacing, site.first_site) = (Some(1), None, Metres(0.0));
+        site.list.clear();
+        for channels in site.channels.iter_mut().flatten() {
+            *channels = channels.iter().copied().max().into_iter().collect();
+        }
+        let mut cases = Vec::new();
+        for group in scenario.kinds_of_train() {
+            let probe = Probe::new(&line, group, &wifi, scenario.seed());
+            let probe = probe.map_err(|invalid| scenario.blame(&invalid))?;
+            cases.extend(probe.passages().map(|passage| Case {
+                probe: probe.clone(),
+                passage,
+                stretch: probe.stretch(passage).map(|end| end.0),
+            }));
+        }
+        let (length, endless) = (layout.length.0, layout.endless);
+        Ok(Self { cases, length, endless, need: Need::default(), slack: 0.0 })
+    }
+
+    /// The level that data needs.
+    pub fn level_needed(&self) -> f64 {
+        self.cases[0].probe.level_needed().0
+    }
+
+    /// Whether a site, if there is one, gives a case its need at `position`.
+    fn serves(&mut self, site: Option<f64>, (position, case): (f64, usize)) -> bool {
+        let Case { probe, passage, stretch: [from, to] } = &mut self.cases[case];
+        if !self.endless && !(*from..=*to).contains(&position) {
+            return true;
+        }
+        let Some(site) = site.filter(|site| (site - position).abs() <= ACK_RANGE.0) else {
+            return false;
+        };
+        probe.place(*passage, Metres(position));
+        let downlink = probe.downlink_if_moved(Metres(site), passage.colour);
+        let need = self.need.at(if self.endless { position % self.length } else { position });
+        downlink.level().0.min(probe.uplink(&downlink).0) >= need + self.slack
+    }
+
+    /// What `site` leaves uncovered up to `end`, with the exact start of each hole.
+    fn uncovered(&mut self, site: Option<f64>, end: f64) -> Uncovered {
+        let (from, mut holes) = (site.unwrap_or(0.0), Vec::new());
+        for case in 0..self.cases.len() {
+            let mut last_served = None;
+            for step in 0..=((end - from) / SAMPLE).ceil() as u32 {
+                let position = (from + f64::from(step) * SAMPLE).min(end);
+                if self.serves(site, (position, case)) {
+                    last_served = Some(position);
+                    continue;
+                }
+                if let Some(served) = last_served.take() {
+                    let edge =
+                        bisect([served, position], GRID / 4.0, |at| self.serves(site, (at, case)));
+                    holes.push((edge[1], case));
+                }
+                holes.push((position, case));
+            }
+        }
+        holes.sort_by(|a, b| a.0.total_cmp(&b.0));
+        holes
+    }
+
+    fn closes(&mut self, holes: &Uncovered, site: f64) -> bool {
+        holes.iter().take_while(|hole| hole.0 <= site).all(|&hole| self.serves(Some(site), hole))
+    }
+
+    /// The fewest sites, or the position that none can serve. It gives up beyond `most` sites.
+    fn fewest(&mut self, most: usize) -> Result<Vec<f64>, f64> {
+        let mut sites = if self.endless { vec![0.0] } else { Vec::new() };
+        loop {
+            let last = sites.last().copied();
+            let end = (last.unwrap_or(0.0) + 2.0 * ACK_RANGE.0).min(self.length);
+            let holes = self.uncovered(last, end);
+            let is_done = if self.endless { self.closes(&holes, end) } else { holes.is_empty() };
+            if is_done && end == self.length && last.is_some() {
+                return Ok(sites);
+            }
+            let stuck = holes.first().map_or(end, |hole| hole.0);
+            let nearest = last.map_or(0.0, |last| last + STRIDE);
+            let farthest = if self.endless { end.min(self.length - STRIDE) } else { end };
+            let tries = (0..).map(|count| farthest - f64::from(count) * STRIDE);
+            let found = tries.take_while(|&at| at >= nearest).find(|&at| self.closes(&holes, at));
+            let found = found.filter(|_| sites.len() < most).ok_or(stuck)?;
+            let [site, _] =
+                bisect([found, (found + STRIDE).min(farthest)], GRID, |at| self.closes(&holes, at));
+            sites.push((site / GRID).floor() * GRID);
+        }
+    }
+
+    /// The fewest sites that meet `need`, spread so that the weakest place has most to spare.
+    pub fn place(&mut self, need: &Need) -> Result<Placement, Metres> {
+        (self.need, self.slack) = (need.clone(), 0.0);
+        let mut sites = self.fewest(MOST_SITES).map_err(Metres)?;
+        let count = sites.len();
+        let [slack, _] = bisect([0.0, MOST_SLACK], SLACK_PRECISION, |slack| {
+            self.slack = slack;
+            self.fewest(count).map(|found| sites = found).is_ok()
+        });
+        Ok(Placement { sites: sites.into_iter().map(Metres).collect(), slack })
+    }
+}
+
+/// Narrows the range from a value that `holds` to one that does not.
+fn bisect(mut range: [f64; 2], precision: f64, mut holds: impl FnMut(f64) -> bool) -> [f64; 2] {
+    while range[1] - range[0] > precision {
+        let middle = (range[0] + range[1]) / 2.0;
+        range[usize::from(!holds(middle))] = middle;
+    }
+    range
+}

@@ -1,0 +1,150 @@
+//! Results for people: one [`Page`], shown as text on the terminal or as `report.html`.
+
+pub(crate) mod antenna;
+mod chart;
+mod draw;
+mod html;
+pub(crate) mod line;
+mod text;
+
+pub(crate) use chart::{Axis, Chart, Mark, Pen, Series, Shape};
+
+use crate::numbers::counted;
+use crate::requirements::{Check, Verdict, verdict_of};
+
+pub(crate) struct Page {
+    title: String,
+    /// The result, in one line.
+    headline: String,
+    /// How the requirements fare, if any were judged.
+    verdict: Option<(Verdict, String)>,
+    requirements: Table,
+    blocks: Vec<Block>,
+}
+
+enum Block {
+    Facts(Vec<(&'static str, String)>),
+    Table(Table),
+    Note(String),
+    /// Text to be copied as it is.
+    Listing(String),
+    Heading(String),
+    Chart(Box<Chart>),
+}
+
+pub(crate) struct Table {
+    header: Vec<String>,
+    rows: Vec<Vec<String>>,
+    /// The rows that the terminal shows.
+    brief: usize,
+}
+
+impl Table {
+    /// A column that is empty in every row is left out.
+    pub fn new(
+        header: impl IntoIterator<Item = impl Into<String>>,
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) -> Self {
+        let mut header: Vec<String> = header.into_iter().map(Into::into).collect();
+        let mut rows: Vec<_> = rows.into_iter().collect();
+        for column in (0..header.len()).rev() {
+            if rows.iter().all(|row| row[column].is_empty()) {
+                rows.iter_mut().chain([&mut header]).for_each(|row| drop(row.remove(column)));
+            }
+        }
+        Self { header, rows, brief: 200 }
+    }
+
+    #[must_use]
+    pub fn brief(self, rows: usize) -> Self {
+        Self { brief: rows, ..self }
+    }
+
+    /// Whether a column holds numbers, and so is aligned to the right.
+    fn is_numeric(&self, column: usize) -> bool {
+        let is_number = |cell: &str| {
+            cell.is_empty()
+                || cell.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit())
+        };
+        let is_short = |cell: &str| !cell.contains(", ") || cell.len() < 10;
+        self.rows.iter().all(|row| is_number(&row[column]) && is_short(&row[column]))
+    }
+}
+
+impl Page {
+    pub fn new(title: &str, headline: String, checks: &[Check]) -> Self {
+        let names = |verdict| {
+            let named = checks.iter().filter(|check| check.verdict == verdict);
+            named.map(|check| check.name).collect::<Vec<_>>()
+        };
+        let sentence = |verdict| match verdict {
+            Verdict::Missed => format!("Not met: {}", names(verdict).join(", ")),
+            Verdict::NotShown => format!("Not shown to be met: {}", names(verdict).join(", ")),
+            _ if names(verdict).len() == checks.len() => "Every requirement is met".into(),
+            _ => format!(
+                "{} met, and the others not judged",
+                counted(names(verdict).len(), "requirement")
+            ),
+        };
+        let header = ["Requirement", "Limit", "Found", "Verdict"];
+        Self {
+            title: title.into(),
+            headline,
+            verdict: verdict_of(checks).map(|verdict| (verdict, sentence(verdict))),
+            requirements: Table::new(header, checks.iter().map(Check::words)),
+            blocks: Vec::new(),
+        }
+    }
+
+    /// For a page about many points: it is as good as the worst of them.
+    pub fn judge_points(&mut self, verdicts: impl Iterator<Item = Option<Verdict>>) {
+        let verdicts: Vec<_> = verdicts.flatten().collect();
+        let met = verdicts.iter().filter(|&&verdict| verdict == Verdict::Met).count();
+        let points = counted(verdicts.len(), "point");
+        let sentence = format!("The requirements are met at {met} of {points}");
+        self.verdict = verdicts.into_iter().max().map(|worst| (worst, sentence));
+    }
+
+    pub fn judge(&mut self, verdict: Verdict, sentence: String) {
+        self.verdict = Some((verdict, sentence));
+    }
+
+    pub fn misses_a_requirement(&self) -> bool {
+        self.verdict.as_ref().is_some_and(|verdict| verdict.0 == Verdict::Missed)
+    }
+
+    /// Those with no text are left out.
+    pub fn facts(&mut self, mut facts: Vec<(&'static str, String)>) {
+        facts.retain(|fact| !fact.1.is_empty());
+        self.blocks.extend((!facts.is_empty()).then_some(Block::Facts(facts)));
+    }
+
+    pub fn table(&mut self, table: Table) {
+        self.blocks.extend((!table.rows.is_empty()).then_some(Block::Table(table)));
+    }
+
+    pub fn note(&mut self, text: impl Into<String>) {
+        self.blocks.push(Block::Note(text.into()));
+    }
+
+    pub fn listing(&mut self, text: String) {
+        self.blocks.push(Block::Listing(text));
+    }
+
+    pub fn heading(&mut self, text: impl Into<String>) {
+        self.blocks.push(Block::Heading(text.into()));
+    }
+
+    /// One with nothing to show is left out.
+    pub fn chart(&mut self, chart: Chart) {
+        self.blocks.extend(chart.extent().map(|_| Block::Chart(Box::new(chart))));
+    }
+
+    /// Each chart as a file of its own: its name and its SVG.
+    pub fn figures(&self) -> impl Iterator<Item = (&str, String)> {
+        self.blocks.iter().filter_map(|block| match block {
+            Block::Chart(chart) => Some((&*chart.name, draw::svg(chart, None)?)),
+            _ => None,
+        })
+    }
+}

@@ -1,0 +1,133 @@
+//! What the studies need to know of a scenario.
+
+use std::path::{Path, PathBuf};
+
+use netsim_analysis::brakes::LinkModel;
+use netsim_cbtc::control::Protocol;
+use netsim_cbtc::{AtEnd, Layout, Line, Simulation};
+use netsim_core::mobility::Place;
+use netsim_core::units::{Metres, Time};
+use netsim_core::{Invalid, Seed};
+use netsim_wifi::Wifi;
+
+use super::Scenario;
+use crate::Error;
+use crate::requirements::Requirements;
+
+impl Scenario {
+    pub(crate) fn warmup(&self) -> Time {
+        self.document.warmup
+    }
+
+    pub(crate) fn wifi(&self) -> &Wifi {
+        &self.plan.wifi
+    }
+
+    pub(crate) fn line(&self) -> Option<&Line> {
+        self.plan.line.as_ref()
+    }
+
+    /// That of its own seed.
+    pub(crate) fn layout(&self) -> Option<&Layout> {
+        self.layout.as_ref()
+    }
+
+    /// Its line, which `command` cannot do without.
+    pub(crate) fn line_with_trains(&self, command: &str) -> Result<(&Line, &Layout), Error> {
+        let line = self.line().zip(self.layout()).filter(|(_, layout)| layout.trains > 0);
+        line.ok_or_else(|| {
+            self.blame(&Invalid::new("train", format!("{command} needs a line with a train")))
+        })
+    }
+
+    /// Train control, if there is a line.
+    pub(crate) fn protocol(&self) -> Option<&Protocol> {
+        self.line().map(|line| &line.protocol)
+    }
+
+    pub(crate) fn requirements(&self) -> &Requirements {
+        &self.document.requirements
+    }
+
+    pub(crate) fn link_model(&self) -> Option<&LinkModel> {
+        self.document.link_model.as_ref()
+    }
+
+    /// The time between the rows of `signal.csv`.
+    pub(crate) fn signal_interval(&self) -> Time {
+        self.document.output.signal_interval.unwrap_or(Time::NEVER)
+    }
+
+    /// The files and folders that it has read, apart from its own.
+    pub(crate) fn inputs(&self) -> &[PathBuf] {
+        &self.inputs
+    }
+
+    /// Traces a refused setting to its line.
+    pub(crate) fn blame(&self, invalid: &Invalid) -> Error {
+        self.source.blame(invalid)
+    }
+
+    /// A simulation with the sites and the shadowing of its own seed.
+    pub(crate) fn build_in_place(&self, seed: Seed) -> Result<Simulation, Error> {
+        self.plan.build(self.seed(), seed).map_err(|invalid| self.blame(&invalid))
+    }
+
+    pub(crate) fn has_faults(&self) -> bool {
+        !self.document.fault.is_empty()
+    }
+
+    /// Whether another seed gives other levels along the line.
+    pub(crate) fn has_random_place(&self) -> bool {
+        let spacing = self.line().and_then(|line| line.trackside.spacing);
+        self.wifi().shadowing.sigma.0 > 0.0 || spacing.is_some_and(|range| range.low < range.high)
+    }
+
+    /// Whether a schedule, or the end of the line, changes things for good after `time`.
+    pub(crate) fn changes_after(&self, time: Time) -> bool {
+        let mut trains = self.line().into_iter().flat_map(|line| &line.trains);
+        trains
+            .any(|train| train.count > 0 && train.at_end == AtEnd::Stop && train.speed.high.0 > 0.0)
+            || self.document.fault.iter().any(|fault| fault.last_change() > time)
+            || self.plan.flows.iter().any(|flow| flow.last_change() > time)
+    }
+
+    /// The first of the `[[train]]` tables for each set of radios that they have.
+    pub(crate) fn kinds_of_train(&self) -> Vec<usize> {
+        let mut seen = std::collections::BTreeSet::new();
+        let tables = self.document.train.iter().flatten().enumerate();
+        let is_new = |(index, table): (usize, &super::tables::TrainTable)| {
+            seen.insert(table.radio_identity()?).then_some(index)
+        };
+        tables.filter_map(is_new).collect()
+    }
+
+    /// East and north of the start of the line.
+    pub(crate) fn ground_point(&self, position: Metres) -> [Metres; 2] {
+        let Some(alignment) = self.line().and_then(|line| line.alignment.as_ref()) else {
+            return [position, Metres(0.0)];
+        };
+        let point = alignment.pose(Place::new(position, Metres(0.0), false), Metres(0.0)).position;
+        [point.x, point.y].map(Metres)
+    }
+
+    /// Longitude and latitude, if the track's file has them.
+    pub(crate) fn lon_lat(&self, position: Metres) -> Option<[f64; 2]> {
+        let [east, north] = self.ground_point(position);
+        self.geography.as_ref()?.lon_lat(east.0, north.0).map(Into::into)
+    }
+
+    /// The override that gives the sites another pattern on the same mounting.
+    pub(crate) fn setting_for_antenna(&self, pattern: &str) -> Result<String, Error> {
+        let here = std::path::absolute("-").map_err(Error::new)?;
+        let antenna = self.document.trackside.as_ref().map(|t| t.antenna.swapped(pattern, &here));
+        Ok(format!("trackside.antenna={}", toml::Value::try_from(antenna).map_err(Error::new)?))
+    }
+
+    /// The resolved scenario, with the sites of a file on the same track.
+    pub(crate) fn with_sites_from(&self, file: &Path) -> Result<String, Error> {
+        let mut document = self.document.clone();
+        document.take_sites_from(file, self.layout().map(|layout| layout.length));
+        super::to_text(&document)
+    }
+}

@@ -1,0 +1,98 @@
+//! A sweep for people.
+
+use super::figures::place_of;
+use super::{PointSummary, SweepSummary};
+use crate::numbers::{counted, figure, percent};
+use crate::report::{Axis, Page, Table};
+use crate::requirements::{Verdict, verdict_of};
+use crate::run::Estimate;
+use crate::vary::Grid;
+
+/// A figure, the title and the unit of its chart, the factor to that unit, and its requirement.
+#[rustfmt::skip]
+const CHARTS: [(&str, &str, &str, f64, &str); 9] = [
+    ("brakes_per_hour", "Emergency brakes", "Per train-hour", 1.0, "max_brakes_per_hour"),
+    ("exchange_loss", "LOC/EOA exchanges lost", "%", 100.0, "max_exchange_loss"),
+    ("min_rssi_dbm", "Weakest level from the best site", "dBm", 1.0, "min_rssi"),
+    ("mean_beacon_dbm", "Mean level of beacons", "dBm", 1.0, ""),
+    ("outage_max_ms", "Longest handover outage of a run", "ms", 1.0, "max_outage"),
+    ("round_trip_max_ms", "Longest round trip of a run", "ms", 1.0, "max_round_trip"),
+    ("video_delivery", "Video delivered, in the worst flow", "%", 100.0, "min_video_delivery"),
+    ("goodput_bps", "Goodput of all flows", "Mb/s", 1e-6, ""),
+    ("delay_mean_s", "Mean delay of trains", "s", 1.0, ""),
+];
+
+fn cells(point: &PointSummary) -> [String; 7] {
+    let show = |name, text: fn(f64) -> String| point.figures[place_of(name)].estimate.map(text);
+    let rate = point.figures[place_of("brakes_per_hour")];
+    let missed = point.requirements.iter().filter(|check| check.verdict == Verdict::Missed);
+    let missed: String = missed.map(|check| format!(" {}", check.name)).collect();
+    let verdict =
+        verdict_of(&point.requirements).map(|verdict| format!("{}{missed}", verdict.words()));
+    [
+        rate.estimate.zip(rate.low.zip(rate.high)).map(|(rate, (low, high))| match rate {
+            0.0 => format!("below {}", figure(high)),
+            _ => format!("{} ({} to {})", figure(rate), figure(low), figure(high)),
+        }),
+        show("exchange_loss", |share| format!("{} %", figure(100.0 * share))),
+        show("outage_max_ms", |ms| format!("{} ms", figure(ms))),
+        show("weakest_beacon_dbm", |dbm| format!("{dbm:.1} dBm")),
+        show("delivery", percent),
+        show("goodput_bps", |rate| format!("{} Mb/s", figure(rate / 1e6))),
+        (point.failed > 0).then(|| format!("{} FAILED", counted(point.failed, "run"))).or(verdict),
+    ]
+    .map(Option::unwrap_or_default)
+}
+
+pub(crate) fn page(grid: &Grid, summary: &SweepSummary) -> Page {
+    let mut headline =
+        format!("{} at {}", counted(summary.runs, "run"), counted(grid.len(), "point"));
+    if grid.varies() {
+        headline += &format!(" of {}", grid.keys_text());
+    }
+    if summary.failed > 0 {
+        headline += &format!("; {} more FAILED", summary.failed);
+    }
+    let mut page = Page::new("Sweep", headline, &[]);
+    page.judge_points(summary.points.iter().map(|point| verdict_of(&point.requirements)));
+    let columns = [
+        "Brakes per hour",
+        "Exchanges lost",
+        "Longest outage",
+        "Weakest beacon",
+        "Delivered",
+        "Goodput",
+        "Verdict",
+    ];
+    let row = |(index, point)| grid.values(index).map(String::from).chain(cells(point)).collect();
+    page.table(
+        Table::new(grid.keys().chain(columns), summary.points.iter().enumerate().map(row))
+            .brief(50),
+    );
+
+    for (name, title, unit, factor, requirement) in CHARTS {
+        let scaled = |point: &PointSummary| {
+            let Estimate { estimate, low, high } = point.figures[place_of(name)];
+            let [estimate, low, high] =
+                [estimate, low, high].map(|value| value.map(|x| x * factor));
+            Estimate { estimate, low, high }
+        };
+        let estimates: Vec<_> = summary.points.iter().map(scaled).collect();
+        let y = match (name, unit) {
+            ("brakes_per_hour", _) => Axis::log(unit),
+            ("video_delivery", _) | (_, "dBm") => Axis::new(unit),
+            _ => Axis::from_zero(unit),
+        };
+        let mut chart = grid.chart(&name.replace('_', "-"), title, y, &estimates);
+        let mut checks = summary.points.iter().flat_map(|point| &point.requirements);
+        let limit =
+            checks.find(|check| check.name == requirement).map(|check| check.limit * factor);
+        chart.rules.extend(limit.map(|limit| ("Required".into(), limit)));
+        chart.caption += match name {
+            "brakes_per_hour" => " With 95 % intervals. A bar without a point is an upper bound.",
+            _ => " The mean of the runs, with its 95 % interval.",
+        };
+        page.chart(chart);
+    }
+    page
+}
