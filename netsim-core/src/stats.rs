@@ -76,7 +76,7 @@ impl fmt::Debug for Durations {
 }
 
 /// An estimate with its two-sided 95 % confidence interval.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
 pub struct Interval {
     /// The point estimate.
     pub estimate: f64,
