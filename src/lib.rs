@@ -19,6 +19,7 @@
 //! | `run` | Runs a scenario, once or many times, and sums it up |
 //! | `coverage`, `brakes`, `planning` | The link budget along a line, its brake rate, and where its sites should stand |
 //! | `vary`, `campaign`, `sweep` | A grid of settings, its resumable runs, and their tables |
+//! | `model`, `reproduce` | The models of GSM-R and LTE, and the five papers rebuilt |
 //! | `requirements` | The user's limits, and verdicts on them |
 //! | `report`, `numbers` | Results for people: text, HTML and charts |
 //! | `output` | The output folder: tables and captures |
@@ -29,10 +30,12 @@ mod campaign;
 mod cli;
 mod coverage;
 mod error;
+mod model;
 mod numbers;
 mod output;
 mod planning;
 mod report;
+mod reproduce;
 mod requirements;
 mod run;
 mod scenario;

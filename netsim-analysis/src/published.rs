@@ -13,6 +13,7 @@ use serde::Serialize;
 
 /// Everything that can be rebuilt of one paper.
 #[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct Reproduction {
     /// Authors, title, place and year.
     pub citation: &'static str,
@@ -22,8 +23,16 @@ pub struct Reproduction {
     pub curves: Vec<Curves>,
 }
 
+impl Reproduction {
+    /// Nothing yet of that paper.
+    pub fn new(citation: &'static str) -> Self {
+        Self { citation, comparisons: Vec::new(), curves: Vec::new() }
+    }
+}
+
 /// One figure.
 #[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct Curves {
     /// The caption.
     pub title: String,
@@ -65,6 +74,7 @@ impl Curves {
 /// Whether our value bears out the paper's.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Verdict {
     /// It does.
     Reproduced,

@@ -21,7 +21,8 @@ struct Shard {
 
 /// Schedulers count from 0 or from 1, so shard N is shard 0.
 fn shard(text: &str) -> Result<Shard, &'static str> {
-    let parse = |(number, of): (&str, &str)| Some((number.parse::<usize>().ok()?, of.parse().ok()?));
+    let parse =
+        |(number, of): (&str, &str)| Some((number.parse::<usize>().ok()?, of.parse().ok()?));
     match text.split_once('/').and_then(parse) {
         Some((number, of @ 1..)) if number <= of => Ok(Shard { number: number % of, of }),
         _ => Err("expected I/N with I from 1 to N, as in 3/8"),

@@ -6,8 +6,10 @@ mod check;
 mod cluster;
 mod coverage;
 mod fit;
+mod model;
 mod options;
 mod plan;
+mod reproduce;
 mod run;
 mod sweep;
 mod templates;
@@ -48,6 +50,10 @@ enum Command {
     Sweep(sweep::Sweep),
     /// Search for few sites that meet the requirements
     Plan(plan::Plan),
+    /// Solve a published model of train control over GSM-R or LTE
+    Model(model::Model),
+    /// Rebuild the results of five papers, and show each beside ours
+    Reproduce(reproduce::Reproduce),
     /// Write a commented scenario to start from
     Init(templates::Init),
     /// Validate a scenario and warn of likely mistakes
@@ -73,6 +79,8 @@ pub fn main() -> ExitCode {
         Command::Brakes(brakes) => brakes.execute(json),
         Command::Sweep(sweep) => sweep.execute(json),
         Command::Plan(plan) => plan.execute(json),
+        Command::Model(model) => model.execute(json),
+        Command::Reproduce(reproduce) => reproduce.execute(json),
         Command::Init(init) => init.execute(json).map(done),
         Command::Check(check) => check.execute(json).map(done),
         Command::Antenna(antenna) => antenna.execute(json),

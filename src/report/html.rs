@@ -6,8 +6,7 @@ use crate::numbers::{counted, tidy};
 use crate::requirements::Verdict;
 
 const STYLE: &str = include_str!("page.css");
-/// A longer table is folded away, and one that is longer still is cut.
-const MOST_OPEN_ROWS: usize = 40;
+/// A longer table is cut.
 const MOST_ROWS: usize = 2000;
 
 fn escape(text: &str) -> String {
@@ -29,7 +28,7 @@ fn table(table: &Table) -> String {
         row("th", &table.header)
     );
     let count = table.rows.len();
-    if count <= MOST_OPEN_ROWS {
+    if count <= table.most_open {
         return html;
     }
     let cut = if count > MOST_ROWS { format!("the first {MOST_ROWS} of ") } else { String::new() };

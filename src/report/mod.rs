@@ -37,6 +37,8 @@ pub(crate) struct Table {
     rows: Vec<Vec<String>>,
     /// The rows that the terminal shows.
     brief: usize,
+    /// The rows above which a report folds it away.
+    most_open: usize,
 }
 
 impl Table {
@@ -52,12 +54,17 @@ impl Table {
                 rows.iter_mut().chain([&mut header]).for_each(|row| drop(row.remove(column)));
             }
         }
-        Self { header, rows, brief: 200 }
+        Self { header, rows, brief: 200, most_open: 40 }
     }
 
     #[must_use]
     pub fn brief(self, rows: usize) -> Self {
         Self { brief: rows, ..self }
+    }
+
+    #[must_use]
+    pub fn unfolded(self) -> Self {
+        Self { most_open: usize::MAX, ..self }
     }
 
     /// Whether a column holds numbers, and so is aligned to the right.

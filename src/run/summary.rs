@@ -68,6 +68,12 @@ pub(crate) struct Estimate {
     pub high: Option<f64>,
 }
 
+impl Estimate {
+    pub fn interval(self) -> Option<Interval> {
+        Some(Interval { estimate: self.estimate?, low: self.low?, high: self.high? })
+    }
+}
+
 impl From<Option<Interval>> for Estimate {
     fn from(interval: Option<Interval>) -> Self {
         Self {
@@ -247,14 +253,13 @@ impl RunSummary {
         let videos = self.flows.iter().filter(|flow| flow.is_video);
         let deliveries =
             videos.filter_map(|flow| share(flow.delivered, flow.sent - flow.in_flight));
-        let ends = rate.estimate.zip(rate.low.zip(rate.high));
         Measures {
             rssi_dbm: self.min_rssi_dbm,
             outage_ms: self.handovers.outage_ms.max,
             exchange_loss: share(settled - cbtc.exchanges_answered, settled),
             round_trip_ms: cbtc.round_trip_ms.max,
             video_delivery: deliveries.reduce(f64::min),
-            brakes: ends.map(|(estimate, (low, high))| Interval { estimate, low, high }),
+            brakes: rate.interval(),
             timeout_share: share(cbtc.timeouts, cbtc.exchanges),
         }
     }

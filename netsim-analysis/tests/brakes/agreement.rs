@@ -42,7 +42,8 @@ fn protocols() -> Vec<Case> {
 
 #[track_caller]
 fn assert_random_methods_agree(case: &Case, train_hours: f64) {
-    let (sampled, simulated) = (case.sampled(Lateness::Exact, 70_000), case.simulated(train_hours));
+    let (sampled, simulated) =
+        (case.sampled(Lateness::Exact, 100_000), case.simulated(train_hours));
     assert!(precision(sampled) < 0.05 && precision(simulated) < 0.08, "{sampled:?} {simulated:?}");
     assert_agree(sampled, simulated);
 }

@@ -1,0 +1,47 @@
+//! `cbtcsim reproduce`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use rayon::prelude::*;
+use serde_json::json;
+
+use super::options::{Outlet, Status};
+use super::terminal;
+use crate::Error;
+use crate::reproduce::{self, Paper};
+use crate::run::Control;
+
+#[derive(Args)]
+pub(super) struct Reproduce {
+    /// One paper; by default all five
+    #[arg(value_enum, ignore_case = true)]
+    paper: Option<Paper>,
+
+    /// Write report.html with the figures, summary.json and comparisons.csv to this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+impl Reproduce {
+    pub fn execute(self, json: bool) -> Result<Status, Error> {
+        let papers = self.paper.map_or(Paper::value_variants().into(), |paper| vec![paper]);
+        let subject = self.paper.map_or("five papers".into(), Paper::name);
+        let outlet = || Outlet::new("reproduce", subject.clone(), self.out.as_deref(), json);
+        outlet()?.check_room(&["comparisons.csv"])?;
+        // There is nothing worth keeping of half a paper, so Ctrl-C is left to end the process.
+        let control = Control { interrupted: Default::default(), progress: terminal::spinner() };
+        let rebuild = |&paper: &Paper| Ok((paper, paper.reproduce(&control)?));
+        let results =
+            papers.par_iter().with_max_len(1).map(rebuild).collect::<Result<Vec<_>, Error>>()?;
+        control.progress.finish_and_clear();
+
+        let mut outlet = outlet()?;
+        if let Some(folder) = &mut outlet.folder {
+            reproduce::write_table(folder, &results)?;
+        }
+        let entry = |(paper, found): &(Paper, netsim_analysis::published::Reproduction)| json!({ "paper": paper.name(), "citation": found.citation, "comparisons": found.comparisons });
+        let document = json!({ "papers": results.iter().map(entry).collect::<Vec<_>>() });
+        outlet.conclude(&document, &reproduce::page(&results))
+    }
+}
