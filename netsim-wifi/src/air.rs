@@ -86,6 +86,7 @@ impl Air {
                 break;
             }
         }
+        self.medium.rest(port, &self.setup, cx);
     }
 
     /// Routes to `station` by the access point that it has joined, and tells the old one.
@@ -140,7 +141,7 @@ impl Channel for Air {
         let (port, wake) = (Port(timer.index()), Wake::of(timer));
         match wake {
             Wake::Survey => self.medium.survey(&self.setup, cx),
-            Wake::Settle => self.medium.catch_up(port, &self.setup, cx),
+            Wake::Settle => self.medium.settle(port, &self.setup, cx),
             Wake::Reroute => self.reroute(port, Port(timer.value()), cx),
             Wake::Mac if !self.units[port.index()].mac.alarm.rings(timer, cx) => {}
             _ => self.serve(port, cx, |role, radio| match wake {

@@ -66,7 +66,7 @@ pub struct Shortcuts {
     /// Turns every shortcut off, whatever `link_tolerance` says.
     pub exhaustive: bool,
     /// A link's gain is kept until its ends may have moved by this share of their distance,
-    /// or of a shorter scale that the propagation has. It is the only shortcut that is not exact.
+    /// or of a shorter scale that the propagation has. With 0, every shortcut is exact.
     pub link_tolerance: f64,
 }
 

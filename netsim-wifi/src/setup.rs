@@ -181,6 +181,11 @@ impl Setup {
         &self.installations[port.index()]
     }
 
+    /// Whether the link between two radios that stand still never changes.
+    pub fn is_steady(&self) -> bool {
+        self.fading.is_none() && self.obstacles.is_empty()
+    }
+
     pub fn ports(&self) -> impl Iterator<Item = Port> + use<> {
         (0..self.installations.len() as u32).map(Port)
     }

@@ -4,6 +4,8 @@ use netsim_cbtc::{Colour, Layout, Passage, Probe};
 use netsim_core::units::{Dbm, Metres, Milliwatts};
 use netsim_wifi::report::LinkBudget;
 
+use super::ACK_RANGE;
+
 /// The sites on each side of a place that are asked for their level.
 const NEIGHBOURS: usize = 12;
 
@@ -11,7 +13,7 @@ const NEIGHBOURS: usize = 12;
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Sample {
     pub position: f64,
-    /// The best server, counting from 0, and its downlink.
+    /// The best server, counting from 0, and its downlink. It is beyond the ACK range only if all are.
     pub site: usize,
     pub budget: LinkBudget,
     pub uplink: f64,
@@ -81,14 +83,16 @@ impl Profile {
                 let budget = probe.downlink((site, colour), colour);
                 (site, budget, budget.level().0.min(probe.uplink(&budget).0))
             }));
+            let strongest = heard.iter().copied().max_by(|a, b| a.2.total_cmp(&b.2));
+            heard.retain(|(_, budget, _)| budget.distance <= ACK_RANGE);
             for (place, &(site, _, level)) in heard.iter().enumerate() {
                 let (next, _, next_level) = heard[(place + 1) % heard.len()];
-                if next == (site + 1) % count && level.min(next_level) >= threshold.0 {
+                if count > 1 && next == (site + 1) % count && level.min(next_level) >= threshold.0 {
                     overlaps[site] += step.0;
                 }
             }
             let best = heard.iter().max_by(|a, b| a.2.total_cmp(&b.2));
-            let &(site, budget, level) = best.expect("a line has a site");
+            let (site, budget, level) = best.copied().or(strongest).expect("a line has a site");
             let others = heard.iter().filter(|other| other.0 != site);
             let channel = layout.channels[site][colour as usize];
             let cochannel = (near.filter(|&other| other != site))
@@ -114,8 +118,11 @@ impl Profile {
         weakest.map_or((f64::INFINITY, 0.0), |sample| (sample.level, sample.position))
     }
 
+    /// Each position with the level that is of use there.
     pub fn levels(&self) -> impl Iterator<Item = [f64; 2]> {
-        self.samples.iter().map(|sample| [sample.position, sample.level])
+        let level =
+            |s: &Sample| if s.budget.distance <= ACK_RANGE { s.level } else { f64::NEG_INFINITY };
+        self.samples.iter().map(move |sample| [sample.position, level(sample)])
     }
 }
 

@@ -128,8 +128,8 @@ impl Coverage {
         let mut samples = self.profiles.iter().flat_map(|profile| &profile.samples);
         let is_far = samples.any(|s| s.level >= self.threshold.0 && s.budget.distance > ACK_RANGE);
         let far = format!(
-            "In places the best server is more than {ACK_RANGE} away. However strong it is, its ACK \
-             comes too late from there."
+            "In places no site is within {ACK_RANGE}, beyond which an ACK comes too late. Those \
+             places are gaps, however strong the level is."
         );
         let notes = [
             (

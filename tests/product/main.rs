@@ -2,11 +2,14 @@
 //! they are linked once.
 
 mod antenna;
+mod brakes;
 mod command;
 mod control;
 mod driving;
 mod line;
+mod models;
 mod ns3;
+mod planning;
 mod radio;
 mod random_scenarios;
 mod repeatability;
@@ -14,4 +17,5 @@ mod roaming;
 #[path = "../support/mod.rs"]
 mod support;
 mod surroundings;
+mod sweep;
 mod track;

@@ -144,3 +144,28 @@ fn the_default_mode_agrees_with_the_exhaustive_one() {
     assert_within(quick.delivered_share("video"), slow.delivered_share("video"), 0.002);
     assert_eq!(quick.handovers(), slow.handovers());
 }
+
+#[test]
+fn radios_that_sleep_miss_nothing_where_nothing_moves() {
+    // Cells that hear each other in part, so that frames overlap in chains, with long NAVs.
+    let mut text =
+        "duration = '20 s'\nfading = { model = 'rayleigh', standing_doppler = '30 Hz' }\n\
+        radio = { rts_cts = true, adjacent_rejection = '20 dB' }\n"
+            .to_owned();
+    for cell in 0..8 {
+        let (x, ssid) = (f64::from(cell) * 45.0, format!("cell{cell}"));
+        let channel = format!("channel = {}", 36 + cell % 4 / 3 * 4);
+        text += &radio_node(&format!("ap{cell}"), [x, 0.0], "ap", &ssid, &channel);
+        text += &radio_node(&format!("sta{cell}"), [x, 12.0], "station", &ssid, &channel);
+        let rate = [2000, 20][cell as usize % 2];
+        text += &format!(
+            "[[flow]]\nkind = 'poisson'\nfrom = 'sta{cell}'\nto = 'ap{cell}'\nrate = '{rate} kb/s'\n"
+        );
+    }
+    let run = |mode, taps: &[&str]| Run::capturing(&scenario(&text, &[mode]), taps);
+    let taps = ["ap1", "sta3", "ap4"];
+    let (asleep, awake) = (run("seed=1", &taps), run("simulation.exhaustive=true", &taps));
+    assert!(awake.summary.frames.retry > 1000);
+    assert_eq!(format!("{:?}", run("seed=1", &[]).summary), format!("{:?}", awake.summary));
+    assert!(asleep.log.frames.len() > 10_000 && asleep.log.frames == awake.log.frames);
+}

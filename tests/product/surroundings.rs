@@ -312,7 +312,10 @@ fn a_foreign_network_rides_on_a_train_and_shares_the_air() {
         [[train]]\nat_end = 'reverse'\nacceleration = '1 m/s2'";
     let (shared, apart) =
         (Run::of(&scenario(text, &[])), Run::of(&scenario(text, &["node.wifi.channel=44"])));
-    assert!(apart.goodput("film") > 16.0 && shared.goodput("film") < apart.goodput("film") - 2.0);
+    let (alone, beside_video) = (apart.goodput("film"), shared.goodput("film"));
+    // Both have the same rate and nearly the same frames, so the film loses what the video takes.
+    assert!(alone > 16.0);
+    assert_within(alone - beside_video, shared.goodput("cctv"), 0.1);
     let world = shared.simulation.world();
     let x = |name| world.pose(world.topology().node(name).unwrap()).position.x;
     assert!((x("train1.blue") - x("phone") - 40.0).abs() < 1e-6);

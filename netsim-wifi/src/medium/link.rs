@@ -2,9 +2,11 @@
 
 use netsim_core::Scene;
 use netsim_core::propagation::{Fade, Fading};
-use netsim_core::units::{Metres, Milliwatts, Speed, Time, seconds};
+use netsim_core::units::{Metres, Speed, Time, seconds};
 
-use super::budget::{Estimate, FARTHEST, Geometry, Strength};
+use super::budget::{Estimate, FARTHEST, Geometry, LONGEST_DELAY, Strength};
+use super::links::Arrival;
+use crate::frame::Transmission;
 use crate::setup::{Port, Setup, Tuning};
 
 #[derive(Debug, Clone, Copy)]
@@ -13,7 +15,7 @@ pub(super) struct Link {
     pub ends: [Port; 2],
     range: Metres,
     gain: f64,
-    pub delay: Time,
+    delay: Time,
     /// The gain holds on this channel, up to and including this instant.
     tuning: Tuning,
     good_until: Time,
@@ -34,39 +36,54 @@ impl Link {
         }
     }
 
-    /// What arrives of `power` that is sent now on `tuning`. A frame keeps the fading of its start.
-    #[inline(always)]
-    pub fn carry(
-        &mut self,
-        power: Milliwatts,
-        tuning: Tuning,
-        setup: &Setup,
-        scene: Scene<'_>,
-    ) -> Option<Milliwatts> {
-        if scene.now() > self.good_until || self.tuning != tuning {
-            self.renew(setup, tuning, scene);
-        }
-        let mean = power * self.gain;
-        match &setup.fading {
-            None => (self.gain > 0.0).then_some(mean),
-            // Fading would give no bound to the range, so it lifts no signal that is ignored.
-            Some(_) if mean < setup.levels.ignore => None,
-            Some(fading) => Some(mean * self.fade(fading, tuning, setup, scene)),
-        }
+    /// A delay that a signal does not exceed, although the ends may have moved since it was known.
+    #[inline]
+    pub fn longest_delay(&self) -> Time {
+        if self.gain > 0.0 { self.delay + Time::from_micros(2) } else { LONGEST_DELAY }
     }
 
-    /// The factor that fading puts on the power now.
+    /// What reaches one end, tuned to `heard`, of what the other sends. A frame keeps the fading
+    /// of its start.
+    #[inline(always)]
+    pub fn arrival(
+        &mut self,
+        sent: &Transmission,
+        (at, heard): (Port, Tuning),
+        setup: &Setup,
+        scene: Scene<'_>,
+    ) -> Option<Arrival> {
+        let coupling = setup.plan.coupling(sent.tuning, heard);
+        if coupling == 0.0 {
+            return None;
+        }
+        if scene.now() > self.good_until || self.tuning != sent.tuning {
+            self.renew(setup, sent.tuning, scene);
+        }
+        let mean = setup.of(sent.frame.from).tx_milliwatts * coupling * self.gain;
+        let power = match &setup.fading {
+            None if self.gain > 0.0 => mean,
+            // Fading would give no bound to the range, so it lifts no signal that is ignored.
+            Some(fading) if mean >= setup.levels.ignore => {
+                mean * self.fade(fading, (sent.tuning, sent.start), setup, scene)
+            }
+            _ => return None,
+        };
+        Some(Arrival { at, on_channel: heard == sent.tuning, power, delay: self.delay })
+    }
+
+    /// The factor that fading puts on the power at about this instant.
     #[inline(never)]
     pub fn fade(
         &mut self,
         fading: &Fading,
-        tuning: Tuning,
+        (tuning, at): (Tuning, Time),
         setup: &Setup,
         scene: Scene<'_>,
     ) -> f64 {
         let [a, b] = [setup.of(self.ends[0]), setup.of(self.ends[1])];
-        let travelled = scene.travelled(a.node) + scene.travelled(b.node);
-        let cycles = fading.cycles(travelled, setup.plan.wavelength(tuning), scene.now());
+        let moving = [a, b].into_iter().filter(|radio| radio.top_speed.0 > 0.0);
+        let travelled = Metres(moving.map(|radio| scene.travelled(radio.node).0).sum());
+        let cycles = fading.cycles(travelled, setup.plan.wavelength(tuning), at);
         // Negative indices are those that no frame has.
         fading.power(&mut self.fade, cycles, |epoch| {
             scene.stream(a.decoding).bits_at(scene.stream(b.decoding).bits_at(!epoch))

@@ -14,6 +14,7 @@ use super::budget::{FARTHEST, Geometry, Strength};
 use super::link::Link;
 use super::sweep::Sweep;
 use crate::alarm::Wake;
+use crate::frame::Transmission;
 use crate::setup::{Port, Setup, Tuning};
 
 /// A survey looks beyond radio range by this share of it, and by at least the distance below.
@@ -68,9 +69,8 @@ impl Links {
     pub fn new(setup: &Setup, scene: Scene<'_>) -> Self {
         let space = *scene.topology().space();
         let pose = |port| scene.pose(setup.of(port).node);
-        let steady = setup.fading.is_none() && setup.obstacles.is_empty();
         let (access_points, others): (Vec<_>, Vec<_>) = setup.ports().partition(|&port| {
-            steady && setup.of(port).is_access_point && setup.of(port).top_speed.0 == 0.0
+            setup.is_steady() && setup.of(port).is_access_point && setup.of(port).top_speed.0 == 0.0
         });
         let sweep =
             Sweep::new(space, access_points.iter().map(|&port| (port, pose(port).position)));
@@ -156,21 +156,38 @@ impl Links {
         self.find(ends).map_or_else(|| Link::new(setup, ends), |index| self.links[index])
     }
 
-    /// The power that reaches `at` of what `from` sends on `sent`, with its delay.
+    /// In order, each with the index of the link.
+    #[inline]
+    pub fn peers_of(&self, port: Port) -> &[(Port, u32)] {
+        &self.peers[share(&self.offsets, port)]
+    }
+
+    /// The link between two radios, if the survey has found them in range.
+    #[inline]
+    pub fn between(&mut self, port: Port, peer: Port) -> Option<&mut Link> {
+        let peers = self.peers_of(port);
+        let (_, index) = peers[peers.binary_search_by_key(&peer, |entry| entry.0).ok()?];
+        Some(&mut self.links[index as usize])
+    }
+
+    /// What reaches a radio with that tuning of a transmission, whether or not they are linked.
     pub fn reach(
         &mut self,
-        [from, at]: [Port; 2],
-        [sent, heard]: [Tuning; 2],
+        sent: &Transmission,
+        (at, heard): (Port, Tuning),
         setup: &Setup,
         scene: Scene<'_>,
     ) -> Option<Arrival> {
-        let mut link = self.copy_of([from, at], setup);
-        let power = setup.of(from).tx_milliwatts * setup.plan.coupling(sent, heard);
-        let power = link.carry(power, sent, setup, scene);
-        if let Some(index) = self.find(link.ends) {
-            self.links[index] = link;
+        let from = sent.frame.from;
+        match self.between(from, at) {
+            Some(link) => link.arrival(sent, (at, heard), setup, scene),
+            None => Link::new(setup, [from.min(at), from.max(at)]).arrival(
+                sent,
+                (at, heard),
+                setup,
+                scene,
+            ),
         }
-        power.map(|power| Arrival { at, on_channel: sent == heard, power, delay: link.delay })
     }
 
     /// A counting sort of the links by each of their ends.
@@ -192,30 +209,29 @@ impl Links {
         }
     }
 
-    /// Shows `reach` each radio that may hear what `from` sends now on `sent`; `tunings` is by port.
+    /// Shows `reach` each radio that may hear a new transmission; `tunings` is by port.
     #[inline(always)]
     pub fn for_each_arrival(
         &mut self,
-        (from, sent): (Port, Tuning),
+        sent: &Transmission,
         tunings: &[Tuning],
         setup: &Setup,
         cx: &mut Context<'_>,
         mut reach: impl FnMut(Arrival, &mut Context<'_>),
     ) {
+        let from = sent.frame.from;
         for &arrival in &self.fixed.arrivals[share(&self.fixed.offsets, from)] {
             if tunings[arrival.at.index()] != Tuning::NONE {
                 reach(arrival, cx);
             }
         }
-        let power = setup.of(from).tx_milliwatts;
         for &(at, index) in &self.peers[share(&self.offsets, from)] {
-            let coupling = setup.plan.coupling(sent, tunings[at.index()]);
-            if coupling > 0.0 {
-                let link = &mut self.links[index as usize];
-                if let Some(power) = link.carry(power * coupling, sent, setup, cx.scene()) {
-                    let on_channel = tunings[at.index()] == sent;
-                    reach(Arrival { at, on_channel, power, delay: link.delay }, cx);
-                }
+            let heard = tunings[at.index()];
+            if setup.plan.coupling(sent.tuning, heard) > 0.0
+                && let Some(arrival) =
+                    self.links[index as usize].arrival(sent, (at, heard), setup, cx.scene())
+            {
+                reach(arrival, cx);
             }
         }
     }

@@ -85,6 +85,13 @@ impl Broadcast {
             observed: setup.shortcuts.exhaustive || cx.has_taps(),
         }
     }
+
+    #[inline(always)]
+    fn overheard(&self, Arrival { on_channel, power, delay, .. }: Arrival) -> Signal {
+        let Signal { start, end, meaning, .. } = self.signal;
+        let meaning = if on_channel { meaning } else { Meaning::Foreign };
+        Signal { start: start + delay, end: end + delay, power, meaning, ..self.signal }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -97,6 +104,8 @@ pub(crate) struct Listener {
     pub(super) inbox: Option<Reception>,
     /// The weakest beacon of its own access point, decoded or not.
     pub weakest_beacon: Option<Milliwatts>,
+    /// Frames that had ended by then were captured while it slept.
+    pub(super) captured_until: Time,
 }
 
 impl Listener {
@@ -107,6 +116,7 @@ impl Listener {
             interest: Interest::Nothing,
             custody: Custody::Sender,
             weakest_beacon: None,
+            captured_until: Time::ZERO,
         }
     }
 
@@ -142,12 +152,12 @@ impl Listener {
         if self.receiver.has_backlog() && self.may_forget() {
             self.receiver.skip_traceless(traceless_by(setup, cx));
         }
-        let inbox = &mut self.inbox;
+        let (inbox, captured_until) = (&mut self.inbox, self.captured_until);
         self.receiver.catch_up(setup, cx, |signal, sinr, cx| {
             if signal.meaning == Meaning::Wanted {
                 *inbox = Some(Reception { serial: signal.serial, power: signal.power, sinr });
             }
-            if cx.has_taps() {
+            if cx.has_taps() && signal.end > captured_until {
                 capture(port, signal, recent, setup, cx);
             }
         });
@@ -171,6 +181,14 @@ impl Listener {
         }
     }
 
+    /// Lists a signal that it has slept through.
+    #[inline]
+    pub(super) fn recall(&mut self, sent: &Broadcast, arrival: Arrival, setup: &Setup) {
+        if arrival.power >= setup.levels.ignore {
+            self.receiver.add(sent.overheard(arrival));
+        }
+    }
+
     /// Lists a signal, and sets a timer for its end if someone will want to know.
     #[inline(always)]
     pub(super) fn hear(
@@ -189,10 +207,11 @@ impl Listener {
         if self.receiver.is_full() {
             self.work(arrival.at, recent, setup, cx);
         }
-        let (start, end) = (sent.signal.start + arrival.delay, sent.signal.end + arrival.delay);
-        let unwanted = if arrival.on_channel { sent.signal.meaning } else { Meaning::Foreign };
-        let meaning = if wanted { Meaning::Wanted } else { unwanted };
-        self.receiver.add(Signal { start, end, power: arrival.power, meaning, ..sent.signal });
+        let (signal, end) = (sent.overheard(arrival), sent.signal.end + arrival.delay);
+        self.receiver.add(Signal {
+            meaning: if wanted { Meaning::Wanted } else { signal.meaning },
+            ..signal
+        });
         if wanted && arrival.power >= setup.levels.lock {
             cx.set_timer(end, Wake::FrameEnd.timer(arrival.at, 0));
         } else if sent.observed

@@ -7,6 +7,7 @@ mod links;
 mod listener;
 mod receiver;
 mod recent;
+mod sleep;
 mod sweep;
 
 use netsim_core::units::{Db, Time};
@@ -18,6 +19,7 @@ use listener::Broadcast;
 pub(crate) use listener::{Custody, Interest, Listener, Reception};
 use receiver::Receiver;
 use recent::Recent;
+use sleep::Sleepers;
 
 use crate::access::Contention;
 use crate::frame::{Body, Frame, Transmission, write_captured};
@@ -28,21 +30,26 @@ use crate::setup::{Port, Setup, Tuning};
 #[derive(Debug, Clone)]
 pub(crate) struct Medium {
     /// By port. Apart from the listeners, because every frame reads it for every radio in range.
+    /// That of a sleeper is none.
     tunings: Vec<Tuning>,
     listeners: Vec<Listener>,
     links: Links,
     recent: Recent,
+    sleepers: Sleepers,
     pub frames: FrameCounts,
 }
 
 impl Medium {
     pub fn new(setup: &Setup, scene: Scene<'_>) -> Self {
         let listener = |port| Listener::new(Receiver::new(setup.of(port).decoding));
+        let sleepers = Sleepers::new(setup);
+        let memory = if sleepers.are_allowed() { sleep::MEMORY } else { budget::LONGEST_DELAY };
         Self {
             tunings: vec![Tuning::NONE; setup.installations.len()],
             listeners: setup.ports().map(listener).collect(),
             links: Links::new(setup, scene),
-            recent: Recent::default(),
+            recent: Recent::new(memory),
+            sleepers,
             frames: FrameCounts::default(),
         }
     }
@@ -80,6 +87,9 @@ impl Medium {
     /// Brings a radio's receiver up to now.
     #[inline]
     pub fn catch_up(&mut self, port: Port, setup: &Setup, cx: &mut Context<'_>) {
+        if self.sleepers.has(port) {
+            self.wake(port, self.recent.next_serial(), setup, cx);
+        }
         self.listeners[port.index()].catch_up(port, &self.recent, setup, cx);
     }
 
@@ -124,13 +134,18 @@ impl Medium {
 
     /// What fading adds now to a signal between two radios.
     pub fn fading(&self, ends: [Port; 2], tuning: Tuning, setup: &Setup, scene: Scene<'_>) -> Db {
-        let fade = |fading| self.links.copy_of(ends, setup).fade(fading, tuning, setup, scene);
+        let fade = |fading| {
+            self.links.copy_of(ends, setup).fade(fading, (tuning, scene.now()), setup, scene)
+        };
         Db::from_ratio(setup.fading.as_deref().map_or(1.0, fade))
     }
 
     /// Lists the signal of a new transmission at every radio that it reaches.
     #[inline(never)]
     fn radiate(&mut self, serial: u32, setup: &Setup, cx: &mut Context<'_>) {
+        if self.sleepers.are_allowed() {
+            self.wake_audience(serial, setup, cx);
+        }
         let Self { tunings, listeners, links, recent, .. } = self;
         let Some(sent) = recent.get(serial) else { return };
         let from = sent.frame.from;
@@ -145,7 +160,7 @@ impl Medium {
         own.contention.busy(cx.now(), sent.end, &setup.access);
         let broadcast = Broadcast::new(sent, serial, setup, cx);
         links.for_each_arrival(
-            (from, sent.tuning),
+            sent,
             tunings,
             setup,
             cx,
@@ -179,7 +194,7 @@ impl Medium {
             if from == port || coupling == 0.0 || sent.end + budget::LONGEST_DELAY < now {
                 continue;
             }
-            let arrival = self.links.reach([from, port], [sent.tuning, tuning], setup, cx.scene());
+            let arrival = self.links.reach(sent, (port, tuning), setup, cx.scene());
             if let Some(arrival) = arrival.filter(|arrival| sent.end + arrival.delay > now) {
                 listener.hear(
                     &Broadcast::new(sent, serial, setup, cx),

@@ -4,17 +4,34 @@ use std::collections::VecDeque;
 
 use netsim_core::units::Time;
 
-use super::budget::LONGEST_DELAY;
 use crate::frame::Transmission;
 
 /// The latest transmissions, in order of their serial numbers.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub(super) struct Recent {
     first_serial: u32,
+    /// Each is kept for at least this long after its end.
+    memory: Time,
     transmissions: VecDeque<Transmission>,
 }
 
 impl Recent {
+    pub fn new(memory: Time) -> Self {
+        Self { first_serial: 0, memory, transmissions: VecDeque::new() }
+    }
+
+    #[inline]
+    pub fn next_serial(&self) -> u32 {
+        self.first_serial.wrapping_add(self.transmissions.len() as u32)
+    }
+
+    /// Those before `serial`, the newest first.
+    #[inline]
+    pub fn back_from(&self, serial: u32) -> impl Iterator<Item = (u32, &Transmission)> {
+        let older = self.transmissions.range(..serial.wrapping_sub(self.first_serial) as usize);
+        (1..).map(move |age| serial.wrapping_sub(age)).zip(older.rev())
+    }
+
     #[inline]
     pub fn get(&self, serial: u32) -> Option<&Transmission> {
         self.transmissions.get(serial.wrapping_sub(self.first_serial) as usize)
@@ -34,11 +51,10 @@ impl Recent {
         self.first_serial.wrapping_add(self.transmissions.len() as u32 - 1)
     }
 
-    /// Forgets the transmissions that have passed the farthest radio.
     #[inline(never)]
     fn make_room(&mut self, now: Time) {
         let gone =
-            self.transmissions.iter().take_while(|sent| sent.end + LONGEST_DELAY < now).count();
+            self.transmissions.iter().take_while(|sent| sent.end + self.memory < now).count();
         self.transmissions.drain(..gone);
         self.first_serial = self.first_serial.wrapping_add(gone as u32);
         self.transmissions.reserve(8);

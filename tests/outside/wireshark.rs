@@ -1,11 +1,9 @@
 //! tshark reads our captures: nothing is malformed, and each field is what was meant.
 
-mod support;
-
 use std::collections::{BTreeMap, BTreeSet};
 use std::process::Command;
 
-use support::{Desk, Row, number, project, read_csv};
+use crate::support::{Desk, Row, number, project, read_csv};
 
 /// The fields of the frames of one capture that match `filter`, with every checksum checked.
 fn tshark(desk: &Desk, capture: &str, filter: &str, fields: &[&str]) -> Vec<Row> {

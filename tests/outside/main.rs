@@ -1,0 +1,7 @@
+//! Checks that need outside programs: tshark, Chromium and Slurm. `.ci/run` installs and runs them.
+
+mod browser;
+mod slurm;
+#[path = "../support/mod.rs"]
+mod support;
+mod wireshark;
