@@ -10,6 +10,7 @@ use crate::medium::Geometry;
 use crate::phy::Rate;
 use crate::rate::RateAlgorithm;
 use crate::report::{Downlink, LinkBudget, Trouble};
+use crate::roaming::Trigger;
 use crate::setup::Port;
 
 /// A link whose mean level has less than this to spare is put down to its coverage: without
@@ -120,8 +121,14 @@ impl Air {
         let undisturbed = role
             .connected_since()
             .is_some_and(|joined| joined + self.setup.handover.reroute_delay <= since);
-        if own.is_some_and(|ap| !self.works(ap)) {
+        let left = role.departure();
+        let is_jammed = |(ap, cause)| {
+            matches!(cause, Trigger::MissedBeacons | Trigger::LostFrames) && is_sound(ap)
+        };
+        if own.or(left.map(|left| left.0)).is_some_and(|ap| !self.works(ap)) {
             Trouble::Fault
+        } else if left.is_some_and(is_jammed) {
+            Trouble::Interference
         } else if undisturbed && own.is_some_and(is_sound) {
             if tried { Trouble::Interference } else { Trouble::Queueing }
         } else if self.strongest(world, port, |&ap| self.works(ap)).is_some_and(is_sound) {

@@ -144,7 +144,7 @@ pub enum Trouble {
     Coverage,
     /// One is, but the station is scanning, joining, or still with a weak one.
     Handover,
-    /// The link is strong enough, yet every attempt failed.
+    /// The link is strong enough, yet its frames fail.
     Interference,
     /// The link is strong enough, but the packet waited too long or found no room.
     Queueing,

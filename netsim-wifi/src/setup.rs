@@ -35,6 +35,17 @@ impl Tuning {
     pub const NONE: Self = Self(0);
 }
 
+/// The tunings that share any power with one.
+#[derive(Debug, Clone)]
+pub(crate) struct Coupled([bool; 256]);
+
+impl Coupled {
+    #[inline]
+    pub fn contains(&self, tuning: Tuning) -> bool {
+        self.0[usize::from(tuning.0)]
+    }
+}
+
 /// The channels in use, and how much of one leaks into another.
 #[derive(Debug, Clone)]
 pub(crate) struct ChannelPlan {
@@ -42,6 +53,7 @@ pub(crate) struct ChannelPlan {
     numbers: Vec<u8>,
     wavelengths: Vec<Metres>,
     coupling: Vec<f64>,
+    coupled: Vec<Coupled>,
 }
 
 impl ChannelPlan {
@@ -52,7 +64,10 @@ impl ChannelPlan {
         let between = |a, b| if a == 0 || b == 0 { 0.0 } else { coupling(a, b, radio) };
         let coupling = numbers.iter().flat_map(|&a| numbers.iter().map(move |&b| between(a, b)));
         let wavelengths = numbers.iter().map(|&number| Band::frequency(number).wavelength());
-        Self { coupling: coupling.collect(), wavelengths: wavelengths.collect(), numbers }
+        let coupling: Vec<_> = coupling.collect();
+        let coupled = |row: &[f64]| Coupled(std::array::from_fn(|i| row.get(i) > Some(&0.0)));
+        let coupled = coupling.chunks(numbers.len()).map(coupled).collect();
+        Self { coupling, coupled, wavelengths: wavelengths.collect(), numbers }
     }
 
     pub fn tuning(&self, channel: u8) -> Tuning {
@@ -75,6 +90,11 @@ impl ChannelPlan {
     /// The lowest frequency in use, which carries farthest.
     pub fn lowest_frequency(&self) -> Hertz {
         Band::frequency(self.numbers.get(1).copied().unwrap_or_default())
+    }
+
+    #[inline]
+    pub fn coupled(&self, tuning: Tuning) -> &Coupled {
+        &self.coupled[usize::from(tuning.0)]
     }
 
     /// The share of the power sent on `sent` that a radio tuned to `heard` takes in.

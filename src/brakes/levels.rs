@@ -1,12 +1,14 @@
 //! Learns how hard each level is to pass, and from that how many copies a world is worth.
 //!
-//! A choice rests only on trials that have ended, so no choice biases the estimate.
+//! A choice rests only on what has happened before it, so no choice biases the estimate.
 
 /// The simulated seconds that a trial takes, roughly.
 const TRIAL_SECONDS: f64 = 0.3;
 /// The most passes of one level that a repeat aims for.
 const MOST_PASSES: f64 = 200.0;
 const MOST_COPIES: f64 = 10_000.0;
+/// A repeat may make so many times the trials that it should need, before it makes fewer copies.
+const OVERRUN: f64 = 4.0;
 /// A level that no trial has passed is taken to be no harder than this, so that it cannot take
 /// all the time from the search for better places to try it.
 const HARDEST_UNPASSED: f64 = 5e-4;
@@ -45,14 +47,17 @@ impl Outcomes {
 pub(super) struct Aim {
     /// The weight of each of its trials.
     pub weight: f64,
-    /// Once a repeat has entered it this often, it was far easier to reach than was thought.
-    pub most_entries: f64,
+    /// The trials that a repeat should need of it.
+    trials: f64,
 }
 
 impl Aim {
-    pub fn copies(&self, weight: f64, entries: u64) -> u32 {
-        let most = if entries as f64 > self.most_entries { 1.0 } else { MOST_COPIES };
-        (weight / self.weight).round().clamp(1.0, most) as u32
+    /// For a world of that weight, in a repeat that has made `trials` of this level so far.
+    pub fn copies(&self, weight: f64, trials: u64) -> u32 {
+        // A repeat that overruns has found the level far easier to reach than was thought.
+        let overrun = (trials as f64 / (OVERRUN * self.trials)).max(1.0);
+        let wanted = (weight / self.weight).min(self.trials) / overrun.powi(4);
+        wanted.round().clamp(1.0, MOST_COPIES) as u32
     }
 }
 
@@ -90,13 +95,12 @@ impl Levels {
         let first = (plain.rises + 0.5) / (plain.trials + 0.25);
         let entries = (1..level).fold(first, |entries, below| entries * self.at(below).rise());
         let odds = (self.at(level).rise() + self.at(level).brake()).min(1.0);
-        let passes = |odds: f64| (first * seconds * odds / TRIAL_SECONDS).sqrt().min(MOST_PASSES);
+        let passes = (first * seconds * odds.min(0.25) / TRIAL_SECONDS).sqrt().min(MOST_PASSES);
         let brakes = first * self.worth(1);
         let share = if brakes > 0.0 { entries * self.worth(level) / brakes } else { 1.0 };
-        Aim {
-            weight: entries * odds / (passes(odds.min(0.25)) * share.clamp(LEAST_SHARE, 1.0)),
-            most_entries: 200.0 + 20.0 * passes(0.25) / first.min(1.0),
-        }
+        let trials = passes * share.clamp(LEAST_SHARE, 1.0) / odds;
+        // Where few repeats have an entry at all, each of those needs more than the mean.
+        Aim { weight: entries / trials, trials: (trials / first.min(1.0)).max(1.0) }
     }
 }
 

@@ -70,7 +70,7 @@ struct Repeat<'a> {
     learned: Levels,
     seconds: f64,
     copies: u64,
-    /// By level: the entries, and the sum of their rates.
+    /// By level: the trials, and the sum of the rates of the entries.
     entries: Vec<(u64, f64)>,
     /// The rate per train-hour that a weight of 1 stands for, for the train being split.
     unit: f64,
@@ -95,10 +95,10 @@ impl Repeat<'_> {
     /// Takes `trial`, which has just entered `level`, to where it has left it.
     fn split(&mut self, trial: &mut Trial, level: usize, weight: f64) -> Result<(), Aborted> {
         self.entries.resize(self.entries.len().max(level), (0, 0.0));
-        let entries = &mut self.entries[level - 1];
-        *entries = (entries.0 + 1, entries.1 + weight * self.unit);
-        let aim = self.known.aim(level, self.seconds);
-        let copies = aim.copies(weight, entries.0);
+        let (aim, (trials, rate)) =
+            (self.known.aim(level, self.seconds), &mut self.entries[level - 1]);
+        let copies = aim.copies(weight, *trials);
+        (*trials, *rate) = (*trials + u64::from(copies), *rate + weight * self.unit);
         let weight = weight / f64::from(copies);
         let credit = (weight / aim.weight).clamp(0.1, 10.0);
         for _ in 1..copies {
@@ -123,7 +123,7 @@ impl Repeat<'_> {
         weight: f64,
         credit: f64,
     ) -> Result<(), Aborted> {
-        let mut outcomes = Outcomes { trials: 1.0, ..Outcomes::default() };
+        self.note(level, Outcomes { trials: 1.0, ..Outcomes::default() }, credit);
         loop {
             let (nearness, end) = (trial.watch[0].nearness(), trial.watch[0].end());
             if nearness < level || trial.simulation.world().now() >= end {
@@ -131,17 +131,16 @@ impl Repeat<'_> {
             } else if self.rounds.must_abort() {
                 return Err(Aborted);
             } else if nearness > level && level < HIGHEST_LEVEL {
-                outcomes.rises += 1.0;
+                self.note(level, Outcomes { rises: 1.0, ..Outcomes::default() }, credit);
                 self.split(trial, level + 1, weight)?;
             } else {
                 Watch::advance(&mut trial.watch, &mut trial.simulation, end);
                 if let Some(blames) = trial.watch[0].take_brake() {
-                    outcomes.brakes += 1.0;
+                    self.note(level, Outcomes { brakes: 1.0, ..Outcomes::default() }, credit);
                     self.count_brake(&blames, weight);
                 }
             }
         }
-        self.note(level, outcomes, credit);
         let rate = weight * self.unit;
         self.tally.level(level).trials.merge(&Moments::of(rate));
         Ok(())

@@ -194,24 +194,24 @@ impl Summary {
         };
         let absent = |reason: &str| reason.to_owned();
         let mut rows = vec![
-            ("format", self.format.clone()),
-            ("frequency", self.frequency_mhz.map_or(absent("not stated"), |f| format!("{f} MHz"))),
+            ("Format", self.format.clone()),
+            ("Frequency", self.frequency_mhz.map_or(absent("not stated"), |f| format!("{f} MHz"))),
             (
-                "peak gain",
+                "Peak gain",
                 self.peak_dbi.map_or(absent("not stated; a scenario must set gain"), |dbi| {
                     format!("{dbi:.2} dBi")
                 }),
             ),
-            ("peak direction", direction(self.peak_az_deg, self.peak_el_deg)),
-            ("horizontal beamwidth", width(self.h_beamwidth_deg)),
-            ("vertical beamwidth", self.v_beamwidth_deg.map_or(absent("no vertical cut"), width)),
+            ("Peak direction", direction(self.peak_az_deg, self.peak_el_deg)),
+            ("Horizontal beamwidth", width(self.h_beamwidth_deg)),
+            ("Vertical beamwidth", self.v_beamwidth_deg.map_or(absent("no vertical cut"), width)),
             (
-                "front-to-back ratio",
+                "Front-to-back ratio",
                 self.front_to_back_db.map_or(absent("nothing behind"), |db| format!("{db:.1} dB")),
             ),
         ];
         if (self.beam_az_deg, self.beam_el_deg) != (self.peak_az_deg, self.peak_el_deg) {
-            rows.push(("peak from boresight", direction(self.beam_az_deg, self.beam_el_deg)));
+            rows.push(("Peak from boresight", direction(self.beam_az_deg, self.beam_el_deg)));
         }
         let gain = self.peak_dbi.map_or("No stated gain".into(), |dbi| format!("{dbi:.1} dBi"));
         let headline = match self.h_beamwidth_deg {

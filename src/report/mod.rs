@@ -71,7 +71,10 @@ impl Table {
     fn is_numeric(&self, column: usize) -> bool {
         let is_number = |cell: &str| {
             cell.is_empty()
-                || cell.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit())
+                || cell
+                    .trim_start_matches("below ")
+                    .trim_start_matches('-')
+                    .starts_with(|c: char| c.is_ascii_digit())
         };
         let is_short = |cell: &str| !cell.contains(", ") || cell.len() < 10;
         self.rows.iter().all(|row| is_number(&row[column]) && is_short(&row[column]))

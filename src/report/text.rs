@@ -34,7 +34,10 @@ impl fmt::Display for Page {
         for block in &self.blocks {
             match block {
                 Block::Facts(facts) => {
-                    let width = facts.iter().map(|fact| fact.0.len() + 1).fold(18, usize::max);
+                    let width = facts
+                        .iter()
+                        .map(|fact| fact.0.len() + if fact.0.len() > 17 { 2 } else { 0 })
+                        .fold(18, usize::max);
                     writeln!(f)?;
                     for (label, fact) in facts {
                         writeln!(f, "{label:<width$}{}", printable(fact))?;

@@ -78,6 +78,9 @@ pub(crate) fn page(grid: &Grid, summary: &SweepSummary) -> Page {
             Estimate { estimate, low, high }
         };
         let estimates: Vec<_> = summary.points.iter().map(scaled).collect();
+        if estimates.iter().all(|figure| figure.estimate.is_none_or(|value| value == 0.0)) {
+            continue;
+        }
         let y = match (name, unit) {
             ("brakes_per_hour", _) => Axis::log(unit),
             ("video_delivery", _) | (_, "dBm") => Axis::new(unit),

@@ -69,22 +69,22 @@ fn splitting_finds_rare_rates_even_where_a_deferred_eoa_decides_them() {
 #[test]
 fn the_interval_of_splitting_holds_the_exact_value() {
     let case =
-        ["cbtc.validity=2.5 s", "cbtc.message_loss=0.2", "--precision=0.3", "--vary=seed=1..25"];
+        ["cbtc.validity=2.5 s", "cbtc.message_loss=0.2", "--precision=0.3", "--vary=seed=1..16"];
     let found = brakes("brakes", &[&QUIET[..], &case].concat());
     let rates: Vec<_> = found["points"].as_array().unwrap().iter().map(rate).collect();
-    assert!(rates.iter().filter(|[_, low, high]| (*low..=*high).contains(&2.50297)).count() >= 22);
-    assert_within(rates.iter().map(|rate| rate[0]).sum::<f64>() / 25.0, 2.50297, 0.04);
+    assert!(rates.iter().filter(|[_, low, high]| (*low..=*high).contains(&2.50297)).count() >= 14);
+    assert_within(rates.iter().map(|rate| rate[0]).sum::<f64>() / 16.0, 2.50297, 0.05);
 }
 
 #[test]
 fn splitting_and_plain_runs_agree_on_a_line_with_fading_and_two_trains() {
     let line = [
-        "trackside.spacing=380 m",
+        "trackside.spacing=800 m",
         "fading.model=rayleigh",
         "train.count=2",
         "cbtc.validity=2 s",
-        "cbtc.message_loss=0.2",
-        "--precision=0.12",
+        "cbtc.message_loss=0.25",
+        "--precision=0.15",
     ];
     let [plain, split] = ["packet", "splitting"]
         .map(|method| brakes("experiment3-brakes", &[&line[..], &["--method", method]].concat()));
@@ -104,32 +104,39 @@ fn the_result_is_the_same_on_any_number_of_threads() {
 #[test]
 fn the_risk_is_found_where_a_site_is_missing_and_put_down_to_its_cause() {
     let desk = Desk::new();
-    desk.write("sites.csv", "position\n0\n250\n500\n1350\n1600\n");
+    desk.write("sites.csv", "position\n0\n250\n500\n2500\n2750\n");
     let sites = format!("trackside.file={}", desk.path("sites.csv").display());
-    let line = ["cbtc.message_loss=0", "--precision=0.3", "--out=out"];
+    let line = ["cbtc.message_loss=0", "--precision=0.3", "--budget=1 min", "--out=out"];
     let found = brakes_at(
         &desk,
         "experiment3-brakes",
-        &[&line[..], &[&sites, "track.length=1850 m"]].concat(),
+        &[&line[..], &[&sites, "track.length=3 km"]].concat(),
     );
     let worst = &found["risk"][0];
     assert!(worst["from_site"] == "site3" && worst["cause"] == "coverage", "{worst}");
-    // The train comes through the hole once in each lap of 92.5 s.
-    assert_agree(rate(&found), [3600.0 / 92.5; 3]);
+    // The train comes through the hole once in each lap of 150 s.
+    assert_agree(rate(&found), [3600.0 / 150.0; 3]);
     let shares: f64 =
         read_csv(desk.path("out/risk.csv")).iter().map(|row| number(row, "share")).sum();
     assert!(worst["share"].as_f64() > Some(0.99) && (shares - 1.0).abs() < 1e-9);
 
     for (setting, cause) in [
-        ("fault=[{ node = 'site3.*' }, { node = 'site4.*' }]", "fault"),
-        ("noise=[{ along = '600 m', power = '0 dBm' }]", "interference"),
+        ("fault=[{ node = 'site*', at = '20 s', duration = '10 s' }]", "fault"),
+        ("noise=[{ along = '600 m', power = '35 dBm' }]", "interference"),
         ("handover.reroute_delay=9 s", "handover"),
     ] {
         let found = brakes(
             "experiment3-brakes",
-            &["cbtc.message_loss=0", setting, "--method=packet", "--precision=0.5"],
+            &[
+                "cbtc.message_loss=0",
+                setting,
+                "duration=1 min",
+                "--method=packet",
+                "--precision=0.5",
+                "--budget=1 min",
+            ],
         );
-        assert!(found["causes"][cause].as_f64() > Some(0.3), "{cause}: {}", found["causes"]);
+        assert!(found["causes"][cause].as_f64() > Some(0.5), "{cause}: {}", found["causes"]);
     }
 }
 

@@ -97,7 +97,10 @@ fn the_tables_agree_with_the_summary_and_the_resolved_scenario_repeats_the_run()
         );
     }
     desk.succeed(&["run", "a/resolved.toml", "--out", "b", "--pcap", "train1.*"]);
-    assert!(desk.files("a") == desk.files("b") && desk.files("a/pcap").len() == 6);
+    // A report names its scenario's file.
+    let [a, b] = ["a", "b"]
+        .map(|folder| desk.files(folder).into_iter().filter(|file| file.0 != "report.html"));
+    assert!(a.eq(b) && desk.files("a/pcap").len() == 6);
 }
 
 #[test]

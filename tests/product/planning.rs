@@ -190,6 +190,7 @@ fn a_run_judges_each_requirement() {
         "plain.toml",
         "--set=flow=[{ kind = 'mpeg' }]",
         "--set=cbtc.message_loss=0.6",
+        "--set=handover.queued_frames=drop",
         "--set=duration=10 min",
     ];
     for (key, met, missed) in [

@@ -150,16 +150,17 @@ fn radios_that_sleep_miss_nothing_where_nothing_moves() {
     // Cells that hear each other in part, so that frames overlap in chains, with long NAVs.
     let mut text =
         "duration = '20 s'\nfading = { model = 'rayleigh', standing_doppler = '30 Hz' }\n\
-        radio = { rts_cts = true, adjacent_rejection = '20 dB' }\n"
+        radio = { rts_cts = true, adjacent_rejection = '20 dB', data_rate = '54 Mb/s', \
+        busy_threshold = '-70 dBm', lock_threshold = '-86 dBm' }\n"
             .to_owned();
     for cell in 0..8 {
-        let (x, ssid) = (f64::from(cell) * 45.0, format!("cell{cell}"));
+        let (x, ssid) = (f64::from(cell) * 90.0, format!("cell{cell}"));
         let channel = format!("channel = {}", 36 + cell % 4 / 3 * 4);
         text += &radio_node(&format!("ap{cell}"), [x, 0.0], "ap", &ssid, &channel);
         text += &radio_node(&format!("sta{cell}"), [x, 12.0], "station", &ssid, &channel);
         let rate = [2000, 20][cell as usize % 2];
         text += &format!(
-            "[[flow]]\nkind = 'poisson'\nfrom = 'sta{cell}'\nto = 'ap{cell}'\nrate = '{rate} kb/s'\n"
+            "[[flow]]\nkind = 'poisson'\nclass = 'video'\nfrom = 'sta{cell}'\nto = 'ap{cell}'\nrate = '{rate} kb/s'\n"
         );
     }
     let run = |mode, taps: &[&str]| Run::capturing(&scenario(&text, &[mode]), taps);

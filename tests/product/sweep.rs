@@ -138,7 +138,11 @@ fn a_disk_that_fills_loses_no_finished_run() {
 #[test]
 fn a_changed_scenario_or_input_file_is_refused_but_a_comment_is_not() {
     let desk = desk();
-    let pattern = |gain| format!("GAIN {gain} dBi\nHORIZONTAL 4\n0 0\n90 3\n180 9\n270 3\n");
+    let pattern = |gain| {
+        format!(
+            "GAIN {gain} dBi\nHORIZONTAL 4\n0 0\n90 3\n180 9\n270 3\nVERTICAL 4\n0 0\n90 9\n180 9\n270 9\n"
+        )
+    };
     desk.write("a.msi", pattern(9));
     let command = ["sweep", "line.toml", "--vary=train.antenna.file=a.msi", "--out=out"];
     desk.succeed(&command);

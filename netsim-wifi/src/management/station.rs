@@ -92,6 +92,11 @@ impl Station {
         }
     }
 
+    /// The access point that it has left, and why, until it is connected again.
+    pub fn departure(&self) -> Option<(Port, Trigger)> {
+        self.departure.map(|(port, departure)| (port, departure.cause))
+    }
+
     /// Since when it has been with its access point, without a scan.
     pub fn connected_since(&self) -> Option<Time> {
         match self.state {

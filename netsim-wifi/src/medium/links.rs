@@ -219,7 +219,7 @@ impl Links {
         cx: &mut Context<'_>,
         mut reach: impl FnMut(Arrival, &mut Context<'_>),
     ) {
-        let from = sent.frame.from;
+        let (from, coupled) = (sent.frame.from, setup.plan.coupled(sent.tuning));
         for &arrival in &self.fixed.arrivals[share(&self.fixed.offsets, from)] {
             if tunings[arrival.at.index()] != Tuning::NONE {
                 reach(arrival, cx);
@@ -227,7 +227,7 @@ impl Links {
         }
         for &(at, index) in &self.peers[share(&self.offsets, from)] {
             let heard = tunings[at.index()];
-            if setup.plan.coupling(sent.tuning, heard) > 0.0
+            if coupled.contains(heard)
                 && let Some(arrival) =
                     self.links[index as usize].arrival(sent, (at, heard), setup, cx.scene())
             {

@@ -19,6 +19,9 @@ use crate::setup::{Port, Setup, Tuning};
 /// A chain of overlapping frames is followed back for this long.
 pub(super) const MEMORY: Time = Time::from_millis(10);
 
+/// So few frames are quicker read than sifted.
+const FEW: u32 = 4;
+
 #[derive(Debug, Clone, Copy)]
 struct Sleep {
     tuning: Tuning,
@@ -105,12 +108,13 @@ impl Medium {
             _ => None,
         };
         if let Some(interest) = wanted {
-            for place in 0..self.links.peers_of(from).len() {
-                let (peer, _) = self.links.peers_of(from)[place];
-                let sleep = &self.sleepers.radios[peer.index()];
-                if sleep.is_some_and(|sleep| sleep.interest == interest && sleep.tuning == tuning) {
-                    self.wake(peer, serial, setup, cx);
-                }
+            let mut next = 0;
+            let wants = |sleep: Sleep| sleep.interest == interest && sleep.tuning == tuning;
+            while let Some(skipped) = (self.links.peers_of(from)[next..].iter())
+                .position(|(peer, _)| self.sleepers.radios[peer.index()].is_some_and(wants))
+            {
+                self.wake(self.links.peers_of(from)[next + skipped].0, serial, setup, cx);
+                next += skipped + 1;
             }
         } else if self.sleepers.has(to) {
             self.wake(to, serial, setup, cx);
@@ -145,7 +149,7 @@ impl Medium {
         setup: &Setup,
         now: Time,
     ) -> u32 {
-        let long_ago = now - setup.access.longest_wait;
+        let (long_ago, coupled) = (now - setup.access.longest_wait, setup.plan.coupled(tuning));
         let (mut oldest, mut earliest) = (until, now);
         for (serial, sent) in self.recent.back_from(until) {
             // The second delay covers answers, which are listed a SIFS before they start.
@@ -155,8 +159,8 @@ impl Medium {
             let matters = |delay: Time| {
                 sent.end + delay > earliest || sent.end + delay + sent.frame.duration >= long_ago
             };
-            if !is_remembered(sent, now)
-                || setup.plan.coupling(sent.tuning, tuning) == 0.0
+            if !coupled.contains(sent.tuning)
+                || !is_remembered(sent, now)
                 || !matters(LONGEST_DELAY)
             {
                 continue;
@@ -180,14 +184,14 @@ impl Medium {
             witness.catch_up(port, &self.recent, setup, cx);
             self.listeners[port.index()].captured_until = cx.now();
         }
-        if since == until {
-            return;
+        let (mut missed, coupled) = (until.wrapping_sub(since), setup.plan.coupled(tuning));
+        if missed > FEW {
+            let oldest = self.oldest_that_matters((port, tuning), until, setup, cx.now());
+            missed = missed.min(until.wrapping_sub(oldest));
         }
-        let oldest = self.oldest_that_matters((port, tuning), until, setup, cx.now());
-        let missed = until.wrapping_sub(oldest).min(until.wrapping_sub(since));
         for serial in (1..=missed).rev().map(|age| until.wrapping_sub(age)) {
             let Some(sent) = self.recent.get(serial) else { continue };
-            if !is_remembered(sent, cx.now()) || setup.plan.coupling(sent.tuning, tuning) == 0.0 {
+            if !coupled.contains(sent.tuning) || !is_remembered(sent, cx.now()) {
                 continue;
             }
             let link = self.links.between(port, sent.frame.from);
