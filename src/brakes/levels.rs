@@ -15,30 +15,38 @@ const HARDEST_UNPASSED: f64 = 5e-4;
 /// A level that few of the brakes pass still gets this share of the usual effort.
 const LEAST_SHARE: f64 = 0.05;
 
-/// The trials of one level, and what came of them.
+/// What a trial can come to.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Event {
+    Begins,
+    /// It enters the next level.
+    Rises,
+    Brakes,
+}
+
+/// The trials of one level, and what came of them, each as a sum of weights.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Outcomes {
-    pub trials: f64,
-    /// Entries into the next level.
-    pub rises: f64,
-    pub brakes: f64,
+struct Outcomes {
+    trials: f64,
+    rises: f64,
+    brakes: f64,
+    count: u64,
 }
 
 impl Outcomes {
-    fn add(&mut self, other: Self, weight: f64) {
-        self.trials += weight * other.trials;
-        self.rises += weight * other.rises;
-        self.brakes += weight * other.brakes;
+    /// The mean weight of a trial.
+    fn unit(&self) -> f64 {
+        if self.count > 0 { self.trials / self.count as f64 } else { 1.0 }
     }
 
     /// Rises for each trial. It starts at a quarter, and falls while trials fail.
     fn rise(&self) -> f64 {
-        let rise = (self.rises + 0.5) / (self.trials + 2.0);
+        let rise = (self.rises + 0.5 * self.unit()) / (self.trials + 2.0 * self.unit());
         if self.rises + self.brakes > 0.0 { rise } else { rise.max(HARDEST_UNPASSED) }
     }
 
     fn brake(&self) -> f64 {
-        self.brakes / (self.trials + 2.0)
+        self.brakes / (self.trials + 2.0 * self.unit())
     }
 }
 
@@ -46,7 +54,7 @@ impl Outcomes {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Aim {
     /// The weight of each of its trials.
-    pub weight: f64,
+    weight: f64,
     /// The trials that a repeat should need of it.
     trials: f64,
 }
@@ -66,13 +74,26 @@ impl Aim {
 pub(super) struct Levels(Vec<Outcomes>);
 
 impl Levels {
-    pub fn note(&mut self, level: usize, outcomes: Outcomes, weight: f64) {
+    fn at_mut(&mut self, level: usize) -> &mut Outcomes {
         self.0.resize(self.0.len().max(level + 1), Outcomes::default());
-        self.0[level].add(outcomes, weight);
+        &mut self.0[level]
+    }
+
+    pub fn note(&mut self, level: usize, event: Event, weight: f64) {
+        let own = self.at_mut(level);
+        match event {
+            Event::Begins => (own.trials, own.count) = (own.trials + weight, own.count + 1),
+            Event::Rises => own.rises += weight,
+            Event::Brakes => own.brakes += weight,
+        }
     }
 
     pub fn merge(&mut self, other: &Self) {
-        other.0.iter().enumerate().for_each(|(level, &outcomes)| self.note(level, outcomes, 1.0));
+        for (level, more) in other.0.iter().enumerate() {
+            let own = self.at_mut(level);
+            (own.trials, own.count) = (own.trials + more.trials, own.count + more.count);
+            (own.rises, own.brakes) = (own.rises + more.rises, own.brakes + more.brakes);
+        }
     }
 
     fn at(&self, level: usize) -> Outcomes {
@@ -111,10 +132,16 @@ mod tests {
     #[test]
     fn a_level_that_one_in_ten_passes_gets_ten_copies() {
         let mut levels = Levels::default();
-        levels.note(0, Outcomes { trials: 1.0, rises: 70.0, brakes: 0.0 }, 100.0);
-        (1..6)
-            .for_each(|l| levels.note(l, Outcomes { trials: 10.0, rises: 1.0, brakes: 0.0 }, 1e4));
-        levels.note(6, Outcomes { trials: 1.0, rises: 0.0, brakes: 1.0 }, 1e4);
+        levels.note(0, Event::Begins, 100.0);
+        levels.note(0, Event::Rises, 7000.0);
+        for (level, trial) in (1..=6).flat_map(|level| (0..10_000).map(move |trial| (level, trial)))
+        {
+            let weight = 0.7 / 10f64.powi(level as i32 - 1);
+            levels.note(level, Event::Begins, weight);
+            if trial % 10 == 0 {
+                levels.note(level, if level < 6 { Event::Rises } else { Event::Brakes }, weight);
+            }
+        }
         let weight = levels.aim(3, 120.0).weight;
         assert_eq!(levels.aim(4, 120.0).copies(weight, 0), 10);
         assert_eq!(levels.aim(4, 120.0).copies(weight, 1_000_000), 1);

@@ -11,7 +11,7 @@ use netsim_cbtc::control::{Blame, Watch};
 use netsim_core::Seed;
 use netsim_core::units::{Metres, Time, hours};
 
-use super::levels::{Levels, Outcomes};
+use super::levels::{Event, Levels};
 use super::rounds::{Ending, Rounds};
 use super::tally::{Moments, Tally};
 use super::{Evidence, Finding};
@@ -78,9 +78,9 @@ struct Repeat<'a> {
 }
 
 impl Repeat<'_> {
-    fn note(&mut self, level: usize, outcomes: Outcomes, weight: f64) {
-        self.known.note(level, outcomes, weight);
-        self.learned.note(level, outcomes, weight);
+    fn note(&mut self, level: usize, event: Event, weight: f64) {
+        self.known.note(level, event, weight);
+        self.learned.note(level, event, weight);
     }
 
     fn count_brake(&mut self, blames: &[Blame], weight: f64) {
@@ -100,12 +100,11 @@ impl Repeat<'_> {
         let copies = aim.copies(weight, *trials);
         (*trials, *rate) = (*trials + u64::from(copies), *rate + weight * self.unit);
         let weight = weight / f64::from(copies);
-        let credit = (weight / aim.weight).clamp(0.1, 10.0);
         for _ in 1..copies {
             let mut copy = self.copy(&trial.simulation, &trial.watch[0]);
-            self.follow(&mut copy, level, weight, credit)?;
+            self.follow(&mut copy, level, weight)?;
         }
-        self.follow(trial, level, weight, credit)
+        self.follow(trial, level, weight)
     }
 
     fn copy(&mut self, simulation: &Simulation, watch: &Watch) -> Box<Trial> {
@@ -115,15 +114,9 @@ impl Repeat<'_> {
         copy
     }
 
-    /// Runs one trial of `level`. It counts for `credit` in what is learned.
-    fn follow(
-        &mut self,
-        trial: &mut Trial,
-        level: usize,
-        weight: f64,
-        credit: f64,
-    ) -> Result<(), Aborted> {
-        self.note(level, Outcomes { trials: 1.0, ..Outcomes::default() }, credit);
+    /// Runs one trial of `level`.
+    fn follow(&mut self, trial: &mut Trial, level: usize, weight: f64) -> Result<(), Aborted> {
+        self.note(level, Event::Begins, weight);
         loop {
             let (nearness, end) = (trial.watch[0].nearness(), trial.watch[0].end());
             if nearness < level || trial.simulation.world().now() >= end {
@@ -131,12 +124,12 @@ impl Repeat<'_> {
             } else if self.rounds.must_abort() {
                 return Err(Aborted);
             } else if nearness > level && level < HIGHEST_LEVEL {
-                self.note(level, Outcomes { rises: 1.0, ..Outcomes::default() }, credit);
+                self.note(level, Event::Rises, weight);
                 self.split(trial, level + 1, weight)?;
             } else {
                 Watch::advance(&mut trial.watch, &mut trial.simulation, end);
                 if let Some(blames) = trial.watch[0].take_brake() {
-                    self.note(level, Outcomes { brakes: 1.0, ..Outcomes::default() }, credit);
+                    self.note(level, Event::Brakes, weight);
                     self.count_brake(&blames, weight);
                 }
             }
@@ -163,8 +156,8 @@ impl Repeat<'_> {
             if self.rounds.must_abort() {
                 return Err(Aborted);
             }
-            let trials = (simulation.world().now() - from).as_seconds() / end.as_seconds();
-            self.note(0, Outcomes { trials, ..Outcomes::default() }, 1.0);
+            let share = (simulation.world().now() - from).as_seconds() / end.as_seconds();
+            self.note(0, Event::Begins, share);
             for ((watch, stood_in), &unit) in watches.iter_mut().zip(&mut stood_in).zip(units) {
                 self.unit = unit;
                 if let Some(blames) = watch.take_brake().filter(|_| !*stood_in) {
@@ -172,7 +165,7 @@ impl Repeat<'_> {
                 }
                 let is_near = splits && watch.nearness() > 0;
                 if !std::mem::replace(stood_in, is_near) && is_near {
-                    self.note(0, Outcomes { rises: 1.0, ..Outcomes::default() }, 1.0);
+                    self.note(0, Event::Rises, 1.0);
                     let mut copy = self.copy(&simulation, watch);
                     self.split(&mut copy, 1, 1.0)?;
                 }
