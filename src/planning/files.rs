@@ -7,6 +7,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::output::{Cell, Folder};
+use crate::scenario::Input;
 use crate::{Error, Scenario};
 
 const SITES: &str = "sites.csv";
@@ -83,7 +84,7 @@ pub(super) fn load(
     let mut folder = Folder::open(scratch.path(), "plan")?;
     write_scenario(&mut folder, scenario, sites)?;
     folder.commit()?;
-    Scenario::load(scratch.path().join(SCENARIO), settings)
+    Input::read(Some(&scratch.path().join(SCENARIO)), settings)?.known_as(SCENARIO).scenario(&[])
 }
 
 /// A track with no longitudes gives features with no geometry.

@@ -31,7 +31,7 @@ impl Unmet {
         let first = first.collect::<Vec<_>>().join(", ");
         match self.positions_m.len() {
             0 => format!("{} all along the line", self.requirement),
-            ..=MOST_PLACES => format!("{} near {first}", self.requirement),
+            1..=MOST_PLACES => format!("{} near {first}", self.requirement),
             count => {
                 format!("{} near {first} and {} more places", self.requirement, count - MOST_PLACES)
             }

@@ -68,8 +68,15 @@ fn mpeg(found: &mut Reproduction) -> Result<(), Error> {
     Ok(())
 }
 
-/// The front modem's link at each position of its first trip, and the summary of that trip.
-fn trip(text: &str) -> Result<(Vec<(f64, LinkBudget)>, Vec<f64>, Summary), Error> {
+struct Trip {
+    /// The front modem's link at each position.
+    links: Vec<(f64, LinkBudget)>,
+    sites: Vec<f64>,
+    summary: Summary,
+}
+
+/// The train's first trip along the line.
+fn trip(text: &str) -> Result<Trip, Error> {
     let scenario = Scenario::parse(text, AS_WRITTEN)?;
     let mut simulation = scenario.build(scenario.seed())?;
     let modem = simulation.modem(1, Colour::Blue).expect("the experiment has a train");
@@ -89,7 +96,7 @@ fn trip(text: &str) -> Result<(Vec<(f64, LinkBudget)>, Vec<f64>, Summary), Error
     }
     let sites =
         scenario.layout().iter().flat_map(|layout| &layout.sites).map(|site| site.0).collect();
-    Ok((links, sites, simulation.summary()))
+    Ok(Trip { links, sites, summary: simulation.summary() })
 }
 
 fn budget_curves(title: &str, links: &[(f64, LinkBudget)]) -> Curves {
@@ -104,7 +111,7 @@ fn budget_curves(title: &str, links: &[(f64, LinkBudget)]) -> Curves {
 }
 
 fn one_site(found: &mut Reproduction) -> Result<(), Error> {
-    let (links, sites, summary) = trip(ONE_SITE)?;
+    let Trip { links, sites, summary } = trip(ONE_SITE)?;
     let at = |offset: f64| links[links.partition_point(|link| link.0 < sites[0] + offset)].1;
     let distances = [100.0, 300.0, 500.0, 1000.0];
     let (far, under) = (at(-500.0), at(0.0));
@@ -129,7 +136,7 @@ fn one_site(found: &mut Reproduction) -> Result<(), Error> {
 }
 
 fn handovers(found: &mut Reproduction) -> Result<(), Error> {
-    let (links, sites, summary) = trip(HANDOVERS)?;
+    let Trip { links, sites, summary } = trip(HANDOVERS)?;
     let outages = &summary.wifi.handover_outages;
     let [shortest, longest] =
         [outages.min(), outages.max()].map(|time| time.map_or(0.0, Time::as_millis));

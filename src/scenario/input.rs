@@ -13,6 +13,8 @@ use crate::error::Place;
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Input {
     path: Option<PathBuf>,
+    /// What messages call it, if not by its path.
+    alias: Option<String>,
     text: String,
     settings: Vec<String>,
 }
@@ -31,7 +33,12 @@ impl Input {
 
     pub fn from_text(text: &str, settings: &[impl AsRef<str>]) -> Self {
         let settings = settings.iter().map(|setting| setting.as_ref().into()).collect();
-        Self { path: None, text: text.into(), settings }
+        Self { path: None, alias: None, text: text.into(), settings }
+    }
+
+    /// For a scratch copy of the file that the user knows as `name`.
+    pub fn known_as(self, name: &str) -> Self {
+        Self { alias: Some(name.into()), ..self }
     }
 
     /// Puts settings before the overrides, which so take precedence.
@@ -53,7 +60,9 @@ impl Input {
     fn source(&self, varied: &[String]) -> Source {
         let set = self.settings.iter().map(|setting| ("--set", setting.clone()));
         let varied = varied.iter().map(|setting| ("--vary", setting.clone()));
-        Source::new(self.path.as_deref(), self.text.clone(), set.chain(varied).collect())
+        let path = self.path.as_ref().map(|path| path.display().to_string());
+        let name = self.alias.clone().or(path).unwrap_or_else(|| "scenario".into());
+        Source::new(self.path.clone(), name, self.text.clone(), set.chain(varied).collect())
     }
 
     pub fn scenario(&self, varied: &[String]) -> Result<Scenario, Error> {

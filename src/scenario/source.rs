@@ -16,6 +16,8 @@ use crate::error::Place;
 /// Offsets past the end of the text stand for the overrides, one each.
 pub(super) struct Source {
     path: Option<PathBuf>,
+    /// What messages call it.
+    name: String,
     text: String,
     /// Each with the flag that gave it.
     overrides: Vec<(&'static str, String)>,
@@ -51,8 +53,13 @@ impl Fault {
 }
 
 impl Source {
-    pub fn new(path: Option<&Path>, text: String, overrides: Vec<(&'static str, String)>) -> Self {
-        Self { path: path.map(Path::to_owned), text, overrides, spans: BTreeMap::new() }
+    pub fn new(
+        path: Option<PathBuf>,
+        name: String,
+        text: String,
+        overrides: Vec<(&'static str, String)>,
+    ) -> Self {
+        Self { path, name, text, overrides, spans: BTreeMap::new() }
     }
 
     /// Parses the text, applies the overrides in order, and reads the result as a `T`.
@@ -82,12 +89,8 @@ impl Source {
             .blame(key.map_or(cause.clone(), |(key, _)| format!("{key}: {cause}")))
     }
 
-    fn name(&self) -> String {
-        self.path.as_ref().map_or("scenario".into(), |path| path.display().to_string())
-    }
-
     fn whole(&self) -> Place {
-        Place::Named(self.name())
+        Place::Named(self.name.clone())
     }
 
     fn place(&self, offset: usize) -> Place {
@@ -98,7 +101,7 @@ impl Source {
             }
             None => {
                 let breaks = self.text.as_bytes()[..offset].iter().filter(|&&byte| byte == b'\n');
-                Place::line(self.name(), &self.text, breaks.count() + 1)
+                Place::line(self.name.clone(), &self.text, breaks.count() + 1)
             }
         }
     }

@@ -1,5 +1,6 @@
 //! Opens each kind of report in headless Chromium.
 
+use std::os::unix::fs::MetadataExt;
 use std::process::Command;
 
 use crate::support::{Desk, project};
@@ -7,16 +8,14 @@ use crate::support::{Desk, project};
 /// The document as Chromium has built it, its console messages, and whether it asked for more.
 fn open(desk: &Desk, page: &str) -> (String, Vec<String>, bool) {
     let (url, log) = (format!("file://{}", desk.path(page).display()), desk.path("net.json"));
+    // Chromium refuses to start as root with its sandbox on.
+    let is_root = desk.path(page).metadata().unwrap().uid() == 0;
     let output = Command::new("chromium")
-        .args([
-            "--headless",
-            "--no-sandbox",
-            "--disable-gpu",
-            "--enable-logging=stderr",
-            "--dump-dom",
-        ])
+        .args(["--headless", "--disable-gpu", "--enable-logging=stderr", "--dump-dom"])
+        .args(is_root.then_some("--no-sandbox"))
         // Nothing may leave the machine, the browser's own calls home included.
         .args(["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"])
+        .args(["--disable-quic", "--no-first-run", "--disable-component-update", "--disable-sync"])
         .arg(format!("--user-data-dir={}", desk.path("profile").display()))
         .args([format!("--log-net-log={}", log.display()), url])
         .output()

@@ -14,9 +14,12 @@ use crate::driving::{Depot, Seat};
 const MOST_TRAINS: u32 = 2000;
 const MOST_STATIONS: usize = 2000;
 
+/// The channels that the blue and the red modems scan.
+type ScanLists = [Vec<u8>; 2];
+
 /// What a train needs to know of the ground.
 struct Ground<'a> {
-    channels: &'a [Vec<u8>; 2],
+    channels: &'a ScanLists,
     /// The zone controller's address on each network.
     servers: [DeviceId; 2],
 }
@@ -84,7 +87,7 @@ impl Line {
         &self,
         sites: &[Site],
         air: &AirBuilder,
-    ) -> Result<([Vec<u8>; 2], Vec<[u8; 2]>), Invalid> {
+    ) -> Result<(ScanLists, Vec<[u8; 2]>), Invalid> {
         let usual = air.radio().standard.default_channels();
         let mut lists =
             self.trackside.channels.clone().unwrap_or_else(|| [usual.to_vec(), usual.to_vec()]);

@@ -70,6 +70,8 @@ pub(in crate::scenario) enum Bounds {
     Tunnel { width: Metres, height: Metres },
 }
 
+type BoundedModel = (Arc<dyn Propagation>, Bounds);
+
 /// The bounds on each stretch of the line. The first stretch that holds a place counts.
 pub(in crate::scenario) struct Surroundings(pub Vec<([Metres; 2], Bounds)>);
 
@@ -206,7 +208,7 @@ impl PropagationTable {
         table: &str,
         power: Dbm,
         files: &mut Files<'_>,
-    ) -> Result<Option<(Arc<dyn Propagation>, Bounds)>, Fault> {
+    ) -> Result<Option<BoundedModel>, Fault> {
         let here = |invalid: Invalid| invalid.within(table);
         self.refuse_other_keys().map_err(here)?;
         Ok(Some(match self.model {
