@@ -24,12 +24,16 @@
 //! | `report`, `numbers` | Results for people: text, HTML and charts |
 //! | `output` | The output folder: tables and captures |
 //! | `cli` | Arguments and commands |
+//! | `examples`, `fuzzing` | The files that the program carries; the fuzzer's way in |
 
 mod brakes;
 mod campaign;
 mod cli;
 mod coverage;
 mod error;
+mod examples;
+#[doc(hidden)]
+pub mod fuzzing;
 mod model;
 mod numbers;
 mod output;
@@ -48,4 +52,4 @@ mod vary;
 pub use cli::main;
 pub use error::Error;
 pub use scenario::Scenario;
-pub use {antenna_patterns, netsim_analysis, netsim_cbtc, netsim_core, netsim_wifi};
+pub use {antenna_patterns, netsim_analysis, netsim_cbtc, netsim_core, netsim_wifi, track_files};

@@ -3,6 +3,7 @@
 use netsim_core::Invalid;
 use netsim_core::stats::Interval;
 use netsim_core::units::{Dbm, Time};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::numbers::{figure, tidy};
@@ -10,7 +11,7 @@ use crate::numbers::{figure, tidy};
 /// With a greater share of timeouts, a low brake rate means only that brakes seldom end.
 pub(crate) const MOSTLY_BRAKED: f64 = 0.5;
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Requirements {
     /// The least level from the best access point, anywhere on the track, without fast fading.

@@ -27,9 +27,37 @@ pub(crate) fn read(path: &Path, columns: &Columns<'_>) -> Result<(Survey, Vec<Er
     let named = [columns.distance, columns.level];
     let expected: Vec<_> = named.into_iter().flatten().chain(DISTANCES).chain(LEVELS).collect();
     let sheet = Sheet::read(path, &expected)?;
-    let (samples, doubts) = samples(&sheet.table, columns).map_err(|error| sheet.blame(error))?;
+    let (samples, mut doubts) =
+        samples(&sheet.table, columns).map_err(|error| sheet.blame(error))?;
     let survey = Survey::new(samples).map_err(|invalid| Place::file(path).blame(invalid))?;
+    doubts.extend(outliers(&survey));
     Ok((survey, doubts.iter().map(|doubt| Place::file(path).blame(doubt)).collect()))
+}
+
+/// Instruments write such levels as 0 or -128 for no reading, and a few of them ruin a fit.
+fn outliers(survey: &Survey) -> Option<String> {
+    let fit = survey.fit();
+    let residual = |&(distance, level): &(Metres, Dbm)| {
+        level.0 - fit.level_at_1m.0 + 10.0 * fit.exponent.estimate * distance.0.log10()
+    };
+    let residuals = || survey.samples().iter().map(residual);
+    let median = |mut values: Vec<f64>| {
+        let middle = values.len() / 2;
+        *values.select_nth_unstable_by(middle, f64::total_cmp).1
+    };
+    let centre = median(residuals().collect());
+    // Six sigmas are nine median deviations.
+    let far = (9.0 * median(residuals().map(|r| (r - centre).abs()).collect())).max(25.0);
+    let mut wild = survey.samples().iter().filter(|sample| (residual(sample) - centre).abs() > far);
+    let (distance, level) = wild.next()?;
+    Some(format!(
+        "{} over {far:.0} dB from the others, such as {level} at {distance}. If that stands for \
+         no reading, empty the cell",
+        match wild.count() {
+            0 => "1 level lies".into(),
+            more => format!("{} levels lie", more + 1),
+        }
+    ))
 }
 
 /// The column that the user has named, or else the only one that looks right.

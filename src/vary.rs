@@ -74,10 +74,11 @@ fn range(text: &str) -> Option<Result<Vec<String>, String>> {
     if steps > 0.0 && steps < 1.0 - 1e-9 {
         return Some(Err(format!("{text:?} needs a step that fits, as in 0.1..0.5:0.1")));
     }
+    // Rounding on the scale of the step keeps a zero from coming out as 1e-17.
+    let grain = 10f64.powf(step.0.abs().log10().floor() - 9.0);
     let value = |count: i32| match factor {
         Some(_) => from.0 * step.0.powi(count),
-        // Rounding on the scale of the step keeps a zero from coming out as 1e-17.
-        None => ((from.0 / step.0 + f64::from(count)) * 1e10).round() / 1e10 * step.0,
+        None => ((from.0 + f64::from(count) * step.0) / grain).round() * grain,
     };
     let text = |count| format!("{} {unit}", tidy(value(count))).trim_end().to_owned();
     Some(Ok((0..=(steps + 1e-9) as i32).map(text).collect()))

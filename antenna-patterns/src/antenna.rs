@@ -145,6 +145,7 @@ impl Antenna {
 
     /// The gain, if it is the same in every direction.
     #[inline]
+    #[doc(hidden)]
     pub fn constant_gain(&self) -> Option<Dbi> {
         matches!(self.pattern, Pattern::Isotropic).then_some(Dbi(self.offset_db))
     }

@@ -1,5 +1,6 @@
 //! What a user can tell [`parse`](crate::parse), and the words for it.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::units::{Dbi, Megahertz};
@@ -42,6 +43,7 @@ pub struct ReadOptions {
 }
 
 /// A choice that users make with a word. Serde, messages and command lines all use these words.
+#[doc(hidden)]
 pub trait Word: Copy + 'static {
     /// Every choice.
     const ALL: &'static [Self];
@@ -53,7 +55,7 @@ pub trait Word: Copy + 'static {
 macro_rules! words {
     ($(#[$about:meta])* $name:ident { $($(#[$meta:meta])* $choice:ident = $word:literal,)+ }) => {
         $(#[$about])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
         #[non_exhaustive]
         pub enum $name {
             $($(#[$meta])* #[serde(rename = $word)] $choice,)+

@@ -17,11 +17,12 @@
 //! | [`etcs`] | How often GSM-R stops a train under ETCS moving block, and the least headway |
 //! | [`critical_event`] | The chance that radio errors brake a train in a journey, and the least tolerated silence |
 //! | [`lte_delay`] | Bounds on the queueing delay over LTE-R, and its exact distribution |
-//! | [`published`] | A paper's numbers and figures beside ours |
+//! | `published` | A paper's numbers and figures beside ours |
 
 pub mod brakes;
 pub mod critical_event;
 pub mod etcs;
 pub mod lte_delay;
+#[doc(hidden)]
 pub mod published;
 mod sampling;

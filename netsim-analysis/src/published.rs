@@ -103,6 +103,9 @@ pub struct Comparison {
 }
 
 impl Comparison {
+    /// The unit of a [claim](Self::claim).
+    pub const CASES: &str = "cases";
+
     /// Reproduced if `ours` rounds to the digits `printed`.
     ///
     /// # Panics
@@ -160,7 +163,13 @@ impl Comparison {
         let (tried, held) = cases
             .into_iter()
             .fold((0, 0), |(tried, held), case| (tried + 1, held + u32::from(case)));
-        Self::judged(what, f64::from(tried), f64::from(held), "cases", tried > 0 && held == tried)
+        Self::judged(
+            what,
+            f64::from(tried),
+            f64::from(held),
+            Self::CASES,
+            tried > 0 && held == tried,
+        )
     }
 
     /// A result that the paper does not have.

@@ -32,6 +32,7 @@ impl Assembly {
     }
 
     /// The same with the site positions and the shadowing that the seed `place` gives.
+    #[doc(hidden)]
     pub fn in_place(place: Seed, seed: Seed, wifi: Wifi) -> Result<Self, Invalid> {
         let mut net = WorldBuilder::new(seed).in_place(place);
         let air = AirBuilder::new(&mut net, wifi)?;
@@ -143,6 +144,7 @@ impl Simulation {
 
     /// The time in which each train, unhindered, is back where it was and runs the same way. A
     /// train that stands, or stops at the end, has none.
+    #[doc(hidden)]
     pub fn lap_times(&self) -> Vec<Option<Time>> {
         self.fleet().map_or(Vec::new(), |fleet| fleet.lap_times(self.world.scene()))
     }
@@ -160,11 +162,13 @@ impl Simulation {
     }
 
     /// The stops that are still going on, which no observer has been shown yet.
+    #[doc(hidden)]
     pub fn unrecorded_stops(&self) -> impl Iterator<Item = Stop> {
         self.fleet().into_iter().flat_map(|fleet| fleet.open_stops(self.world.now()))
     }
 
     /// The exchanges that no observer has been shown yet, train by train.
+    #[doc(hidden)]
     pub fn unrecorded_exchanges(&self) -> impl Iterator<Item = Exchange> {
         self.world.applications::<CarborneController>().flat_map(CarborneController::unrecorded)
     }

@@ -50,6 +50,9 @@ pub mod units;
 pub mod wired;
 mod world;
 
+/// The crates whose types appear in ours: vectors, and what a [`Stream`] is drawn from with.
+pub use {nalgebra, rand};
+
 pub use flow::{DropCause, Flow, FlowReport, Loss};
 pub use ids::{AppId, ChannelId, DeviceId, FlowId, NodeId, StreamId, SubnetId};
 pub use invalid::Invalid;

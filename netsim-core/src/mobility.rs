@@ -43,6 +43,7 @@ impl Place {
 
     /// Its pose at `height`, if the line runs along the x axis.
     #[inline]
+    #[doc(hidden)]
     pub fn on_straight_line(self, height: Metres) -> Pose {
         let (w, k) = if self.faces_back { (0.0, 1.0) } else { (1.0, 0.0) };
         Pose {
@@ -63,6 +64,7 @@ impl Pose {
     /// The pose that it would have if its line were laid straight along the x axis.
     #[inline]
     #[must_use]
+    #[doc(hidden)]
     pub fn straightened(&self) -> Self {
         self.place.map_or(*self, |place| place.on_straight_line(Metres(self.position.z)))
     }
@@ -151,6 +153,7 @@ impl Space {
 
     /// Moves `other` to that copy of it which is nearest to `viewer`.
     #[inline]
+    #[doc(hidden)]
     pub fn bring_near(&self, viewer: &Pose, other: &mut Pose) {
         let Some(Metres(lap)) = self.lap() else { return };
         let apart = (other.along() - viewer.along()).0;

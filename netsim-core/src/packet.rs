@@ -1,5 +1,6 @@
 //! Packets as small descriptions. Their bytes are made only for a capture.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::ip::IpVersion;
@@ -7,7 +8,9 @@ use crate::units::{Bytes, Time};
 use crate::{DeviceId, FlowId};
 
 /// The priority of a flow, lowest first. On Wi-Fi it is the access category.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, Serialize, Deserialize)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, Serialize, Deserialize, JsonSchema,
+)]
 #[serde(rename_all = "kebab-case")]
 pub enum Class {
     /// Bulk data that can wait.

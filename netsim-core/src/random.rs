@@ -45,12 +45,14 @@ impl Stream {
 
     /// The variate in [0, 1) that belongs to `index`, whatever else has been drawn.
     #[inline]
+    #[doc(hidden)]
     pub fn uniform_at(&self, index: u64) -> f64 {
         (self.bits_at(index) >> 11) as f64 / (1u64 << 53) as f64
     }
 
     /// The 64 random bits that belong to `index`, whatever else has been drawn.
     #[inline]
+    #[doc(hidden)]
     pub fn bits_at(&self, index: u64) -> u64 {
         mix(self.origin, mix(0, index))
     }

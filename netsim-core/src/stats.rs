@@ -97,6 +97,7 @@ impl Interval {
 
     /// A sum of events of unequal weights, with its standard error (the gamma interval of Fay and
     /// Feuer). The upper end allows for one more event, of weight `heaviest`.
+    #[doc(hidden)]
     pub fn weighted_count(sum: f64, standard_error: f64, heaviest: f64) -> Self {
         let end = |sum: f64, error: f64, share| match (sum / error).powi(2) {
             shape if shape > 0.0 && shape < 1e12 => sum * (gamma_quantile(shape, share) / shape),
@@ -130,6 +131,7 @@ impl Interval {
     }
 
     /// An estimate with its standard error and that many degrees of freedom, if there are any.
+    #[doc(hidden)]
     pub fn student(estimate: f64, standard_error: f64, freedom: f64) -> Option<Self> {
         let half = standard_error * StudentsT::new(0.0, 1.0, freedom).ok()?.inverse_cdf(0.975);
         Some(Self { estimate, low: estimate - half, high: estimate + half })

@@ -38,6 +38,7 @@ impl Fitting {
     }
 
     /// Checks that the setting `key` is a power that a radio can have.
+    #[doc(hidden)]
     pub fn check_power(key: &str, power: Dbm) -> Result<(), Invalid> {
         Invalid::outside(key, power, Dbm(-50.0)..=Dbm(60.0))
     }
@@ -128,6 +129,7 @@ impl AirBuilder {
 
     /// Adds an obstacle that reaches along a line from one node to another. A signal that passes
     /// its whole length loses `loss`, and one that passes a part, that share of it.
+    #[doc(hidden)]
     pub fn add_obstacle(&mut self, ends: [NodeId; 2], loss: Db) -> Result<(), Invalid> {
         Invalid::outside("loss", loss, Db(0.0)..=Db(200.0))?;
         self.obstacles.push(Obstacle { ends, loss });
@@ -135,6 +137,7 @@ impl AirBuilder {
     }
 
     /// Checks that the standard has these channels, and that they are in the band in use.
+    #[doc(hidden)]
     pub fn check_channels(&self, key: &str, channels: &[u8]) -> Result<(), Invalid> {
         let first = channels.first().ok_or(Invalid::new(key, "needs at least one channel"))?;
         let band = self.band().unwrap_or(Band::of(*first));
@@ -147,6 +150,7 @@ impl AirBuilder {
     }
 
     /// The channels of the radios so far, in order.
+    #[doc(hidden)]
     pub fn channels(&self) -> Vec<u8> {
         let channels: BTreeSet<_> =
             self.radios.iter().flat_map(|radio| radio.1.iter().copied()).collect();
@@ -262,7 +266,7 @@ impl AirBuilder {
             powered: true,
         };
         let units = setup.installations.iter().enumerate().map(unit).collect();
-        let medium = Medium::new(&setup, net.scene());
+        let medium = Medium::new(&setup, net.scene())?;
         Ok(Air::new(setup, units, medium))
     }
 }

@@ -20,6 +20,7 @@ const SPARE: [Db; 2] = [Db(1.0), Db(10.0)];
 impl Air {
     /// The weakest level at which data gets through: at the constant rate or, under rate control,
     /// at the slowest.
+    #[doc(hidden)]
     pub fn level_needed(&self) -> Dbm {
         let (radio, phy) = (&self.setup.radio, &self.setup.phy);
         let constant = radio.rate_control == RateAlgorithm::Constant;
@@ -107,6 +108,7 @@ impl Air {
 
     /// The most likely reason why a packet to or from `station`, sent at `since`, has not got
     /// through by now. `tried` says that it used up its attempts.
+    #[doc(hidden)]
     pub fn trouble(&self, world: &World, station: NodeId, since: Time, tried: bool) -> Trouble {
         let Some((port, role)) = self.station(world, station).filter(|found| self.works(found.0))
         else {

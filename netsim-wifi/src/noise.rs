@@ -3,6 +3,7 @@
 use netsim_core::units::{Time, seconds};
 use netsim_core::{Invalid, Timer};
 use rand::RngExt;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::alarm::{Alarm, Wake};
@@ -16,7 +17,7 @@ const HORIZON: Time = Time::from_millis(20);
 const SHORTEST_BURST: Time = Time::from_micros(10);
 
 /// When a source of noise is on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum BurstPattern {

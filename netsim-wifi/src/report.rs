@@ -139,6 +139,7 @@ pub struct Downlink {
 /// Why a link does not carry a packet.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub enum Trouble {
     /// No access point is strong enough.
     Coverage,

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use netsim_core::Invalid;
 use netsim_core::propagation::{Fading, LogDistance, Propagation, Shadowing};
 use netsim_core::units::{BitRate, Db, Dbm, Metres, OrOff, Time};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::phy::{ErrorModel, Standard};
@@ -39,6 +40,7 @@ pub struct Wifi {
 
 impl Wifi {
     /// The exponent of the default log-distance loss.
+    #[doc(hidden)]
     pub const DEFAULT_EXPONENT: f64 = 2.4;
 }
 
@@ -59,7 +61,7 @@ impl Default for Wifi {
 }
 
 /// What the simulator may skip to go faster: the `[simulation]` table of a scenario.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Shortcuts {
@@ -78,20 +80,21 @@ impl Default for Shortcuts {
 
 impl Shortcuts {
     /// Checks that every setting can be used.
+    #[doc(hidden)]
     pub fn check(&self) -> Result<(), Invalid> {
         Invalid::outside("link_tolerance", self.link_tolerance, 0.0..=0.05)
     }
 }
 
 /// The PHY and MAC: the `[radio]` table of a scenario.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct RadioSettings {
     /// The PHY.
     pub standard: Standard,
-    /// The rate of data frames under constant rate control; by default the fifth of the eight
-    /// (the fourth for 802.11n), which is 16-QAM at code rate 1/2.
+    /// The rate of data frames under constant rate control; by default 24 Mb/s, but 12 Mb/s
+    /// for 802.11p and 26 Mb/s for 802.11n.
     pub data_rate: Option<BitRate>,
     /// Whether 802.11n uses the 400 ns guard interval.
     pub short_guard: bool,
@@ -165,6 +168,7 @@ impl Default for RadioSettings {
 
 impl RadioSettings {
     /// Checks that every setting can be used.
+    #[doc(hidden)]
     pub fn check(&self) -> Result<(), Invalid> {
         crate::Fitting::check_power("tx_power", self.tx_power)?;
         Invalid::outside("noise_figure", self.noise_figure, Db(0.0)..=Db(50.0))?;

@@ -4,9 +4,9 @@ use netsim_analysis::brakes::{
     self as analysis, Clocks, Conditional, Lateness, LinkModel, Pace, Simulation, Sites, Tally,
     Timing,
 };
-use netsim_cbtc::control::{OnTimeout, Protocol};
+use netsim_cbtc::control::OnTimeout;
 use netsim_cbtc::{AtEnd, Layout, Line};
-use netsim_core::units::{Metres, Quantity, Speed, Time, hours};
+use netsim_core::units::{Metres, Quantity, Speed, Spread, Time, hours};
 use netsim_core::{Invalid, Seed};
 use serde::{Deserialize, Serialize};
 
@@ -39,14 +39,21 @@ pub(crate) struct Terms {
     pub upper_bound_per_hour: f64,
 }
 
-fn timing_of(cbtc: &Protocol, locked_phase: Option<Time>) -> analysis::Protocol {
-    let mut protocol = analysis::Protocol::default();
+/// The time on the cables, unless it is no more than the radio's own, which is left out too.
+fn cable_transit(line: &Line) -> Option<Time> {
+    Some(line.cable_transit()).filter(|&transit| transit >= Time::from_micros(500))
+}
+
+fn timing_of(line: &Line, locked_phase: Option<Time>) -> analysis::Protocol {
+    let (cbtc, mut protocol) = (&line.protocol, analysis::Protocol::default());
+    let transit = cable_transit(line).unwrap_or_default();
+    let later = |delay: Spread<Time>| Spread::between(delay.low + transit, delay.high + transit);
     (protocol.cc_period, protocol.loc_every) = (cbtc.cc_period, cbtc.loc_every);
     (protocol.loc_processing, protocol.zc_processing) = (cbtc.loc_processing, cbtc.zc_processing);
     (protocol.cc_input_delay, protocol.cc_output_delay) =
-        (cbtc.cc_input_delay, cbtc.cc_output_delay);
+        (later(cbtc.cc_input_delay), cbtc.cc_output_delay);
     (protocol.zc_input_delay, protocol.zc_output_delay) =
-        (cbtc.zc_input_delay, cbtc.zc_output_delay);
+        (later(cbtc.zc_input_delay), cbtc.zc_output_delay);
     (protocol.defer_probability, protocol.validity) = (cbtc.defer_probability, cbtc.validity);
     (protocol.zc_period, protocol.eoa_offset) = (cbtc.zc_period, cbtc.eoa_offset);
     protocol.message_loss = cbtc.message_loss;
@@ -57,7 +64,7 @@ fn timing_of(cbtc: &Protocol, locked_phase: Option<Time>) -> analysis::Protocol 
 /// The level that every brake passes. The last exchange that is sure to be in time on a perfect
 /// network is left out, since a delay that is not yet overdue can make it late.
 pub(super) fn fewest_dead_copies(scenario: &Scenario) -> usize {
-    let timing = scenario.protocol().and_then(|cbtc| Timing::of(&timing_of(cbtc, None)).ok());
+    let timing = scenario.line().and_then(|line| Timing::of(&timing_of(line, None)).ok());
     timing.map_or(0, |timing| 2 * timing.fewest_exchanges.saturating_sub(1) as usize)
 }
 
@@ -118,13 +125,18 @@ impl<'a> Reduction<'a> {
         let (sites, length) = (sites_of(line, layout), train.length);
         let is_fitted = recipe.refit || (needs_handovers && scenario.link_model().is_none());
         let link = if is_fitted {
-            ignore(true, "that the radio's losses come in bursts and in particular places");
+            ignore(
+                true,
+                "the radio's delays, and that its losses come in bursts and in particular places",
+            );
             fitting::fit(scenario, speed.0 > 0.0, &mut notes, control)?
         } else {
             ignore(true, "the radio and all other traffic");
             scenario.link_model().cloned().unwrap_or_default()
         };
-        let protocol = timing_of(&line.protocol, recipe.locked_phase);
+        let added = |transit| format!("The cables add {transit} to each input delay.");
+        notes.extend(cable_transit(line).map(added));
+        let protocol = timing_of(line, recipe.locked_phase);
         let line = analysis::Line::new(sites, length.low.towards(length.high, 0.5), pace);
         Ok(Self { scenario, protocol, link, line, is_fitted, ignores, notes })
     }
@@ -200,6 +212,11 @@ pub(super) fn conditional(
     let mut model = Reduction::new(scenario, recipe, true, rounds.control)?;
     let lateness = if recipe.lateness_bound { Lateness::Bound } else { Lateness::Exact };
     let method = model.conditional(lateness).map_err(|invalid| model.blame(invalid))?;
+    model.notes.extend(recipe.lateness_bound.then(|| {
+        "The paper's lateness term is no upper bound where handovers cause the brakes: it can \
+         then lie a third below the true rate."
+            .into()
+    }));
     let (tally, ending) = model.gather(rounds, |seed| method.batch(seed, SAMPLES_PER_BATCH))?;
     Ok(model.conclude(Evidence::Conditional(tally), ending))
 }

@@ -61,8 +61,12 @@ fn departure(simulation: &Simulation, train: usize, joined: &Association) -> Opt
     Some((if leads { End::Blue } else { End::Red }, Metres(if runs_up { past } else { -past })))
 }
 
-fn observe(scenario: &Scenario, control: &Control) -> Result<(Observations, f64), Error> {
-    let mut simulation = scenario.build(scenario.seed())?;
+fn observe(
+    scenario: &Scenario,
+    notes: &mut Vec<String>,
+    control: &Control,
+) -> Result<Observations, Error> {
+    let mut simulation = scenario.build_without_faults()?;
     let trains = simulation.trains().len();
     let modems: Vec<Option<NodeId>> =
         (0..2 * trains).map(|i| simulation.modem(i / 2 + 1, Colour::BOTH[i % 2])).collect();
@@ -88,10 +92,22 @@ fn observe(scenario: &Scenario, control: &Control) -> Result<(Observations, f64)
             in_handovers += losses.extract_if(.., |at| (old.left_at..=now).contains(at)).count();
         }
     }
-    let lost = records.losses.values().map(Vec::len).sum::<usize>() as u64;
+    let [blue, red] = [0, 1].map(|colour| {
+        let own = records.losses.iter().filter(|(modem, _)| *modem % 2 == colour);
+        own.map(|(_, times)| times.len() as u64).sum::<u64>()
+    });
+    let lost = blue + red;
     let sent = (copies(&simulation, trains) - before).saturating_sub(in_handovers as u64);
     seen.add_copies(sent.max(lost), lost);
-    Ok((seen, span.as_hours() * trains as f64))
+    let train_hours = figure(span.as_hours() * trains as f64);
+    notes.push(format!("The link model was fitted to {train_hours} train-hours of packets."));
+    if blue.max(red) > 2 * blue.min(red) + 20 {
+        notes.push(format!(
+            "Blue lost {blue} copies and red {red}, but the model gives both one loss, which \
+             overstates the rate. Use the splitting method."
+        ));
+    }
+    Ok(seen)
 }
 
 /// Narrows a range about its middle, to the millimetre.
@@ -110,11 +126,7 @@ pub(super) fn fit(
     control: &Control,
 ) -> Result<LinkModel, Error> {
     control.progress.set_message("fitting a link model");
-    let (seen, train_hours) = observe(scenario, control)?;
-    notes.push(format!(
-        "The link model was fitted to {} train-hours of packets.",
-        figure(train_hours)
-    ));
+    let seen = observe(scenario, notes, control)?;
     if let Some(loss) = seen.loss().filter(|loss| loss.estimate == 0.0) {
         notes.push(format!(
             "The radio lost no copy outside handovers, but a share of up to {} could have gone unseen.",

@@ -1,6 +1,6 @@
 //! Many runs, each recorded as it ends, so that any process on any machine can do what is missing.
 
-mod record;
+pub(crate) mod record;
 pub(crate) mod slurm;
 mod store;
 

@@ -22,7 +22,7 @@ const LONGEST: usize = 1 << 24;
 
 /// A change to this, or to what it holds, needs a new version and a reader for the old one.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(super) struct Record {
+pub(crate) struct Record {
     /// The version of the program.
     pub program: String,
     /// Its varied settings.
@@ -45,7 +45,7 @@ fn config() -> impl bincode::config::Config {
     bincode::config::standard().with_limit::<LONGEST>()
 }
 
-fn framed(version: u32, body: &[u8]) -> Vec<u8> {
+pub(crate) fn framed(version: u32, body: &[u8]) -> Vec<u8> {
     let checked = [&version.to_le_bytes(), &(body.len() as u32).to_le_bytes(), body].concat();
     [&MAGIC, &crc32fast::hash(&checked).to_le_bytes(), &checked[..]].concat()
 }
@@ -58,7 +58,7 @@ impl Record {
 }
 
 /// Shows each whole record of a file, passing over whatever is torn or damaged.
-pub(super) fn read_all(file: File, mut visit: impl FnMut(Record)) -> io::Result<()> {
+pub(crate) fn read_all(file: File, mut visit: impl FnMut(Record)) -> io::Result<()> {
     let (mut left, mut file) = (file.metadata()?.len() as usize, BufReader::new(file));
     let mut bytes = Vec::new();
     while left >= HEADER {

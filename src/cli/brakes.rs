@@ -212,6 +212,7 @@ impl Brakes {
                 brakes::write_risk(folder, &points[0])?;
             }
         }
+        let first = input.scenario(&grid.settings(0))?;
         let status = if grid.varies() {
             let point = |(index, summary)| {
                 let mut point = json!(summary);
@@ -219,12 +220,11 @@ impl Brakes {
                 point
             };
             let all: Value = points.iter().enumerate().map(point).collect();
-            outlet.conclude(
-                &json!({ "method": self.method, "points": all }),
-                &brakes::curve_page(&grid, &points),
-            )
+            let page = brakes::curve_page(&grid, &points).with_warnings(first.warnings());
+            outlet.conclude(&json!({ "method": self.method, "points": all }), &page)
         } else {
-            outlet.conclude(&points[0], &brakes::page(&input.scenario(&[])?, &points[0]))
+            let page = brakes::page(&first, &points[0]).with_warnings(first.warnings());
+            outlet.conclude(&points[0], &page)
         }?;
         Ok(if interrupted { Status::Interrupted } else { status })
     }

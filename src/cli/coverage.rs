@@ -35,6 +35,7 @@ impl Coverage {
         if let Some(folder) = &mut outlet.folder {
             coverage::write_tables(folder, &found, &summary)?;
         }
-        outlet.conclude(&summary, &coverage::page(&scenario, &found, &summary))
+        let page = coverage::page(&scenario, &found, &summary).with_warnings(scenario.warnings());
+        outlet.conclude(&summary, &page)
     }
 }

@@ -51,7 +51,7 @@ impl Fit {
             settings: ["--distance-column", "--column", "--distance-unit"],
         };
         let (survey, warnings) = survey::read(&self.file, &columns)?;
-        warnings.iter().for_each(|warning| terminal::note(format_args!("warning: {warning}")));
+        warnings.iter().for_each(terminal::warn);
         let (fit, samples) = (survey.fit(), survey.samples());
         let (count, nearest, farthest) =
             (samples.len(), samples[0].0.0, samples[samples.len() - 1].0.0);

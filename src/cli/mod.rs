@@ -18,7 +18,7 @@ mod track;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use options::Status;
 
@@ -54,8 +54,6 @@ enum Command {
     Model(model::Model),
     /// Rebuild the results of five papers, and show each beside ours
     Reproduce(reproduce::Reproduce),
-    /// Write a commented scenario to start from
-    Init(templates::Init),
     /// Validate a scenario and warn of likely mistakes
     Check(check::Check),
     /// Show what is read from an antenna pattern file
@@ -64,8 +62,8 @@ enum Command {
     Track(track::Track),
     /// Fit a path-loss model to a survey of level against distance
     Fit(fit::Fit),
-    /// Write the Wireshark dissector for LOC and EOA messages
-    Dissector(templates::Dissector),
+    #[command(flatten)]
+    Template(templates::Template),
 }
 
 /// Runs the command that the process's arguments name.
@@ -81,12 +79,11 @@ pub fn main() -> ExitCode {
         Command::Plan(plan) => plan.execute(json),
         Command::Model(model) => model.execute(json),
         Command::Reproduce(reproduce) => reproduce.execute(json),
-        Command::Init(init) => init.execute(json).map(done),
         Command::Check(check) => check.execute(json).map(done),
         Command::Antenna(antenna) => antenna.execute(json),
         Command::Track(track) => track.execute(json).map(done),
         Command::Fit(fit) => fit.execute(json).map(done),
-        Command::Dissector(dissector) => dissector.execute(json).map(done),
+        Command::Template(template) => template.execute(Cli::command(), json).map(done),
     };
     let fail = |error| {
         terminal::note(format_args!("error: {error}"));

@@ -75,10 +75,12 @@ impl Plan {
         let (mut plan, _, scenario) = plans.swap_remove(0);
         plan.summary.candidates = compared;
         // Those of the sites that it came with no longer hold.
-        plan.planned.as_ref().unwrap_or(scenario).warnings().iter().for_each(terminal::warn);
+        let warnings = plan.planned.as_ref().unwrap_or(scenario).warnings();
+        warnings.iter().for_each(terminal::warn);
         if let Some(folder) = outlet.folder.as_mut().filter(|_| plan.planned.is_some()) {
             planning::write_files(folder, scenario, &plan.summary.sites)?;
         }
-        outlet.conclude(&plan.summary, &planning::page(&plan, self.out.is_some())?)
+        let page = planning::page(&plan, self.out.is_some())?.with_warnings(warnings);
+        outlet.conclude(&plan.summary, &page)
     }
 }

@@ -53,7 +53,7 @@ impl Run {
 
         let summary = run::run(&scenario, &mut simulation, self.runs, recorder.as_mut(), &control)?;
         control.progress.finish_and_clear();
-        let mut page = run::page(&summary);
+        let mut page = run::page(&summary).with_warnings(scenario.warnings());
         if let Some(recorder) = recorder {
             run::add_charts(&mut page, &scenario, &simulation, &recorder.finish(&summary)?);
         }

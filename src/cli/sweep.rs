@@ -61,7 +61,8 @@ impl Sweep {
         if let Some(folder) = &mut outlet.folder {
             sweep::write_tables(folder, &campaign, &runs, &summary)?;
         }
-        let status = outlet.conclude(&summary, &sweep::page(&grid, &summary))?;
+        let page = sweep::page(&grid, &summary).with_warnings(&campaign.warnings);
+        let status = outlet.conclude(&summary, &page)?;
         let errors: BTreeSet<_> =
             summary.points.iter().filter_map(|point| point.error.as_ref()).collect();
         errors.iter().take(10).for_each(|error| terminal::note(format_args!("error: {error}")));

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 pub(crate) use page::{add_charts, page, write_tables};
 use profile::Profile;
+pub(crate) use profile::distances_near_a_site;
 
 use crate::{Error, Scenario};
 

@@ -31,6 +31,15 @@ pub(super) struct Profile {
     pub samples: Vec<Sample>,
     /// For each site, the metres on which both it and the next one reach the threshold.
     pub overlaps: Vec<f64>,
+    /// The positions and levels, close to sites, that are under the threshold or under all samples.
+    dips: Vec<[f64; 2]>,
+}
+
+/// Distances from a site, in metres, close enough together to show each null of an antenna: the
+/// angle between two is a degree or two. Further out, a step of 2 m will do.
+pub(crate) fn distances_near_a_site() -> impl Iterator<Item = f64> {
+    let next = |&distance: &f64| Some(distance + (distance / 40.0).max(0.1));
+    std::iter::successors(Some(0.0), next).take_while(|&distance| distance < 80.0)
 }
 
 fn sites_near(layout: &Layout, position: Metres) -> impl Iterator<Item = usize> + Clone + use<> {
@@ -109,20 +118,50 @@ impl Profile {
                 cochannel: Milliwatts(cochannel.sum()).to_dbm().0,
             });
         }
-        Self { group, passage, samples, overlaps }
+        let mut profile = Self { group, passage, samples, overlaps, dips: Vec::new() };
+        profile.find_dips(&mut probe, &layout, threshold.0.max(profile.weakest().0));
+        profile
+    }
+
+    /// Looks between the samples, where the angles change quickly, for levels under `bar`.
+    fn find_dips(&mut self, probe: &mut Probe, layout: &Layout, bar: f64) {
+        let ([from, to], colour) = (probe.stretch(self.passage), self.passage.colour);
+        for (own, &site) in layout.sites.iter().enumerate() {
+            for offset in distances_near_a_site().flat_map(|distance| [-distance, distance]) {
+                let position = site.0 + offset;
+                let position =
+                    if layout.endless { position.rem_euclid(layout.length.0) } else { position };
+                if !(from.0..=to.0).contains(&position) {
+                    continue;
+                }
+                probe.place(self.passage, Metres(position));
+                let mut sites = [own].into_iter().chain(sites_near(layout, Metres(position)));
+                let best = sites.try_fold(f64::NEG_INFINITY, |best, site| {
+                    let budget = probe.downlink((site, colour), colour);
+                    let level = budget.level().0.min(probe.uplink(&budget).0);
+                    let best = if budget.distance <= ACK_RANGE { best.max(level) } else { best };
+                    (best < bar).then_some(best)
+                });
+                self.dips.extend(best.map(|level| [position, level]));
+            }
+        }
     }
 
     /// The least level, and its position.
     pub fn weakest(&self) -> (f64, f64) {
-        let weakest = self.samples.iter().min_by(|a, b| a.level.total_cmp(&b.level));
-        weakest.map_or((f64::INFINITY, 0.0), |sample| (sample.level, sample.position))
+        let samples = self.samples.iter().map(|sample| [sample.position, sample.level]);
+        let weakest = samples.chain(self.dips.iter().copied()).min_by(|a, b| a[1].total_cmp(&b[1]));
+        weakest.map_or((f64::INFINITY, 0.0), |[position, level]| (level, position))
     }
 
     /// Each position with the level that is of use there.
     pub fn levels(&self) -> impl Iterator<Item = [f64; 2]> {
         let level =
             |s: &Sample| if s.budget.distance <= ACK_RANGE { s.level } else { f64::NEG_INFINITY };
-        self.samples.iter().map(move |sample| [sample.position, level(sample)])
+        let samples = self.samples.iter().map(|sample| [sample.position, level(sample)]);
+        let mut all: Vec<_> = samples.chain(self.dips.iter().copied()).collect();
+        all.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        all.into_iter()
     }
 }
 

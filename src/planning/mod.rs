@@ -160,7 +160,15 @@ fn notes(scenario: &Scenario, summary: &PlanSummary, target: f64) -> Vec<String>
     let braked = summary.confirmation.as_ref().map_or(0, |runs| runs.emergency_brakes);
     let required = scenario.requirements();
     let has_list = scenario.line().is_some_and(|line| !line.trackside.list.is_empty());
+    let is_loop = scenario.line().and_then(|line| line.alignment.as_ref()).map(|a| a.is_closed());
+    let wraps = scenario.layout().is_some_and(|layout| layout.endless) && is_loop != Some(true);
     let notes = [
+        (
+            wraps && !summary.sites.is_empty(),
+            "The track wraps round, so site1 also serves its far end, where a real line needs one \
+             site more. With train.at_end = \"reverse\" the plan covers both ends."
+                .into(),
+        ),
         (
             required.min_rssi.is_none(),
             format!(

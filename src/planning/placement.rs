@@ -4,13 +4,13 @@ use netsim_cbtc::{Passage, Probe};
 use netsim_core::propagation::Shadowing;
 use netsim_core::units::Metres;
 
-use crate::coverage::ACK_RANGE;
+use crate::coverage::{ACK_RANGE, distances_near_a_site};
 use crate::{Error, Scenario};
 
-/// In metres: between the places that must be covered, between the first tries for a site, and
-/// the grid that sites stand on.
+/// In metres: between the places that must be covered, between the tries for a site (the
+/// second if the first finds no place), and the grid that sites stand on.
 const SAMPLE: f64 = 2.0;
-const STRIDE: f64 = 10.0;
+const STRIDES: [f64; 2] = [10.0, 1.0];
 const GRID: f64 = 0.1;
 const MOST_SITES: usize = 5000;
 /// In decibels: the most that is sought beyond the need, and how closely.
@@ -89,35 +89,43 @@ impl Placer {
         self.cases[0].probe.level_needed().0
     }
 
-    /// Whether a site, if there is one, gives a case its need at `position`.
-    fn serves(&mut self, site: Option<f64>, (position, case): (f64, usize)) -> bool {
+    /// Whether one of `sites` gives a case its need at `position`.
+    fn serves(&mut self, sites: &[f64], (position, case): (f64, usize)) -> bool {
         let Case { probe, passage, stretch: [from, to] } = &mut self.cases[case];
         if !self.endless && !(*from..=*to).contains(&position) {
             return true;
         }
-        let Some(site) = site.filter(|site| (site - position).abs() <= ACK_RANGE.0) else {
-            return false;
-        };
-        probe.place(*passage, Metres(position));
-        let downlink = probe.downlink_if_moved(Metres(site), passage.colour);
         let need = self.need.at(if self.endless { position % self.length } else { position });
-        downlink.level().0.min(probe.uplink(&downlink).0) >= need + self.slack
+        let mut near = sites.iter().rev().filter(|&site| (site - position).abs() <= ACK_RANGE.0);
+        probe.place(*passage, Metres(position));
+        near.any(|&site| {
+            let downlink = probe.downlink_if_moved(Metres(site), passage.colour);
+            downlink.level().0.min(probe.uplink(&downlink).0) >= need + self.slack
+        })
     }
 
-    /// What `site` leaves uncovered up to `end`, with the exact start of each hole.
-    fn uncovered(&mut self, site: Option<f64>, end: f64) -> Uncovered {
-        let (from, mut holes) = (site.unwrap_or(0.0), Vec::new());
+    /// What the `latest` sites leave uncovered from the last one up to `end`, with the exact start
+    /// of each hole.
+    fn uncovered(&mut self, latest: &[f64], end: f64) -> Uncovered {
+        let from = latest.last().copied().unwrap_or(0.0);
+        let mut offsets: Vec<_> = distances_near_a_site().collect();
+        let beyond = offsets[offsets.len() - 1];
+        offsets.extend(
+            (1..).map(|step| beyond + f64::from(step) * SAMPLE).take_while(|&o| from + o < end),
+        );
+        offsets.retain(|offset| from + offset < end);
+        let mut holes = Vec::new();
         for case in 0..self.cases.len() {
             let mut last_served = None;
-            for step in 0..=((end - from) / SAMPLE).ceil() as u32 {
-                let position = (from + f64::from(step) * SAMPLE).min(end);
-                if self.serves(site, (position, case)) {
+            for position in offsets.iter().map(|offset| from + offset).chain([end]) {
+                if self.serves(latest, (position, case)) {
                     last_served = Some(position);
                     continue;
                 }
                 if let Some(served) = last_served.take() {
-                    let edge =
-                        bisect([served, position], GRID / 4.0, |at| self.serves(site, (at, case)));
+                    let edge = bisect([served, position], GRID / 4.0, |at| {
+                        self.serves(latest, (at, case))
+                    });
                     holes.push((edge[1], case));
                 }
                 holes.push((position, case));
@@ -127,30 +135,48 @@ impl Placer {
         holes
     }
 
-    fn closes(&mut self, holes: &Uncovered, site: f64) -> bool {
-        holes.iter().take_while(|hole| hole.0 <= site).all(|&hole| self.serves(Some(site), hole))
+    /// Whether a new `site` leaves no hole behind it, not even in a null of its own.
+    fn closes(&mut self, latest: &[f64], holes: &Uncovered, site: f64) -> bool {
+        let (all, from) = ([latest, &[site]].concat(), latest.last().copied().unwrap_or(0.0));
+        let near = distances_near_a_site().map(|distance| site - distance);
+        let cases = self.cases.len();
+        let mut near =
+            near.take_while(|&at| at >= from).flat_map(|at| (0..cases).map(move |case| (at, case)));
+        holes.iter().take_while(|hole| hole.0 <= site).all(|&hole| self.serves(&[site], hole))
+            && near.all(|place| self.serves(&all, place))
+    }
+
+    /// The farthest place up to `end` for the site after the `latest`.
+    fn next_site(&mut self, latest: &[f64], holes: &Uncovered, end: f64) -> Option<f64> {
+        STRIDES.into_iter().find_map(|stride| {
+            let nearest = latest.last().map_or(0.0, |last| last + stride);
+            let farthest = if self.endless { end.min(self.length - stride) } else { end };
+            let tries = (0..).map(|count| farthest - f64::from(count) * stride);
+            let mut closes = |at| self.closes(latest, holes, at);
+            let found = tries.take_while(|&at| at >= nearest).find(|&at| closes(at))?;
+            let [site, _] = bisect([found, (found + stride).min(farthest)], GRID, closes);
+            Some((site / GRID).floor() * GRID)
+        })
     }
 
     /// The fewest sites, or the position that none can serve. It gives up beyond `most` sites.
     fn fewest(&mut self, most: usize) -> Result<Vec<f64>, f64> {
         let mut sites = if self.endless { vec![0.0] } else { Vec::new() };
         loop {
-            let last = sites.last().copied();
-            let end = (last.unwrap_or(0.0) + 2.0 * ACK_RANGE.0).min(self.length);
-            let holes = self.uncovered(last, end);
-            let is_done = if self.endless { self.closes(&holes, end) } else { holes.is_empty() };
-            if is_done && end == self.length && last.is_some() {
-                return Ok(sites);
+            // The site before the last may fill a null of the last.
+            let latest = &sites[sites.len().saturating_sub(2)..];
+            let end = (latest.last().unwrap_or(&0.0) + 2.0 * ACK_RANGE.0).min(self.length);
+            let holes = self.uncovered(latest, end);
+            if end == self.length && !sites.is_empty() {
+                let joins_up = self.endless && self.closes(latest, &holes, end);
+                if joins_up || holes.is_empty() {
+                    return Ok(sites);
+                }
             }
+            // A first site that cannot serve its own foot stands at the start, for the next to.
+            let site = self.next_site(latest, &holes, end).or(sites.is_empty().then_some(0.0));
             let stuck = holes.first().map_or(end, |hole| hole.0);
-            let nearest = last.map_or(0.0, |last| last + STRIDE);
-            let farthest = if self.endless { end.min(self.length - STRIDE) } else { end };
-            let tries = (0..).map(|count| farthest - f64::from(count) * STRIDE);
-            let found = tries.take_while(|&at| at >= nearest).find(|&at| self.closes(&holes, at));
-            let found = found.filter(|_| sites.len() < most).ok_or(stuck)?;
-            let [site, _] =
-                bisect([found, (found + STRIDE).min(farthest)], GRID, |at| self.closes(&holes, at));
-            sites.push((site / GRID).floor() * GRID);
+            sites.push(site.filter(|_| sites.len() < most).ok_or(stuck)?);
         }
     }
 

@@ -100,7 +100,10 @@ impl Page {
             }
         };
         let requirements = (!self.requirements.rows.is_empty()).then(|| table(&self.requirements));
-        let body: String = requirements.into_iter().chain(self.blocks.iter().map(block)).collect();
+        let warnings = (self.warnings.iter())
+            .map(|text| format!("<p class=\"note\"><b>Warning:</b> {}</p>\n", escape(text)));
+        let body: String =
+            requirements.into_iter().chain(warnings).chain(self.blocks.iter().map(block)).collect();
         let version = env!("CARGO_PKG_VERSION");
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\

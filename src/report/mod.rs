@@ -19,6 +19,8 @@ pub(crate) struct Page {
     /// How the requirements fare, if any were judged.
     verdict: Option<(Verdict, String)>,
     requirements: Table,
+    /// For the report alone: the terminal has had them already.
+    warnings: Vec<String>,
     blocks: Vec<Block>,
 }
 
@@ -102,8 +104,16 @@ impl Page {
             headline,
             verdict: verdict_of(checks).map(|verdict| (verdict, sentence(verdict))),
             requirements: Table::new(header, checks.iter().map(Check::words)),
+            warnings: Vec::new(),
             blocks: Vec::new(),
         }
+    }
+
+    /// Adds the doubts about the input, which whoever reads the report must see too.
+    #[must_use]
+    pub fn with_warnings(self, warnings: &[impl ToString]) -> Self {
+        let first_line = |text: String| text.lines().next().unwrap_or_default().to_owned();
+        Self { warnings: warnings.iter().map(|w| first_line(w.to_string())).collect(), ..self }
     }
 
     /// For a page about many points: it is as good as the worst of them.

@@ -176,16 +176,15 @@ fn brakes(found: &mut Reproduction, control: &Control) -> Result<(), Error> {
                 control,
             )
         };
-        let (analysis, packets) = (find(Method::Conditional, 0.005)?, find(Method::Packet, 0.1)?);
-        agree.push((packets.low..=packets.high).contains(&analysis.estimate));
+        let (analysis, packets) = (find(Method::Conditional, 0.005)?, find(Method::Packet, 0.05)?);
+        agree.push((packets.estimate / analysis.estimate - 1.0).abs() <= 0.075);
         curves.plot("Analysis, with a fitted link model", loss, analysis.estimate);
         curves.plot("Simulated, packet by packet", loss, packets.estimate);
     }
-    let claim = Comparison::claim(
-        "Figure 8: the analysis lies within the simulation's 95 % interval",
-        agree,
-    );
-    found.comparisons.push(claim.remark("One interval in twenty misses by chance."));
+    let claim = Comparison::claim("Figure 8: analysis and simulation agree", agree);
+    found
+        .comparisons
+        .push(claim.remark("Tolerance 7.5 %: three standard errors of the simulation."));
     found.curves.push(curves);
     Ok(())
 }

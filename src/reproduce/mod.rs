@@ -95,6 +95,33 @@ fn chart(name: &str, curves: &Curves) -> Chart {
     chart
 }
 
+/// The published value and ours, for people.
+fn values(Comparison { published, ours, unit, .. }: &Comparison) -> [String; 2] {
+    let show = |number: f64, digits: usize| {
+        let rounded = format!("{number:.*e}", digits - 1).parse().unwrap_or(number);
+        let unit = if number == 1.0 && *unit == "units" { "unit" } else { unit };
+        format!("{} {unit}", tidy(rounded)).trim_end().to_owned()
+    };
+    match *published {
+        Some(tried) if *unit == Comparison::CASES => {
+            ["a claim".into(), format!("true in {ours} of {tried}")]
+        }
+        Some(published) => {
+            // Two digits more than the paper prints show which way it has rounded.
+            let printed = format!("{published:e}");
+            let digits = printed.chars().take_while(|&c| c != 'e').filter(char::is_ascii_digit);
+            let digits = digits.count().min(7);
+            [show(published, digits), show(*ours, digits + 2)]
+        }
+        None => [String::new(), show(*ours, 4)],
+    }
+}
+
+fn row(comparison: &Comparison) -> Vec<String> {
+    let [published, ours] = values(comparison);
+    vec![comparison.what.clone(), published, ours, verdict_words(comparison.verdict).into()]
+}
+
 pub(crate) fn page(results: &[(Paper, Reproduction)]) -> Page {
     let all = || results.iter().flat_map(|(_, found)| &found.comparisons);
     let [agree, differ] = [Verdict::Reproduced, Verdict::NotReproduced]
@@ -102,17 +129,6 @@ pub(crate) fn page(results: &[(Paper, Reproduction)]) -> Page {
     let headline =
         format!("{agree} of {} published values and claims are reproduced", agree + differ);
     let mut page = Page::new("The papers, rebuilt", headline, &[]);
-    let row = |comparison: &Comparison| {
-        let digits = |number: f64| tidy(format!("{number:.6e}").parse().unwrap_or(number));
-        let show = |number| format!("{} {}", digits(number), comparison.unit).trim_end().to_owned();
-        let published = comparison.published.map(show).unwrap_or_default();
-        vec![
-            comparison.what.clone(),
-            published,
-            show(comparison.ours),
-            verdict_words(comparison.verdict).into(),
-        ]
-    };
     for (paper, found) in results {
         page.heading(found.citation);
         page.table(

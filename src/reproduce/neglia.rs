@@ -45,7 +45,7 @@ fn exchanges(found: &mut Reproduction) -> Result<(), Invalid> {
     Ok(())
 }
 
-/// Figure 5 or 6. Gives the rate at the first of `losses`.
+/// Figure 5 or 6. Gives the rate at the first of `losses`, with the exact lateness.
 fn against_loss(
     found: &mut Reproduction,
     (figure, timer): (u32, &str),
@@ -80,7 +80,7 @@ fn against_loss(
     found
         .comparisons
         .push(Comparison::claim(claim, close).remark("We take a little to mean a quarter."));
-    let first = curves.series[0].1[0].1;
+    let first = curves.series[1].1[0].1;
     found.curves.push(curves);
     Ok(first)
 }

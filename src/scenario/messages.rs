@@ -2,6 +2,7 @@
 
 use super::names::nearest;
 
+const UNKNOWN_WORD: &str = "unknown variant `";
 const PLAIN_WORDS: [(&str, &str); 12] = [
     ("invalid type: ", "found "),
     ("invalid value: ", "found "),
@@ -17,12 +18,21 @@ const PLAIN_WORDS: [(&str, &str); 12] = [
     ("missing field", "missing key"),
 ];
 
+/// The unknown name in a message that starts with `prefix`, and the names that it lists as valid.
+fn unknown<'a>(message: &'a str, prefix: &str) -> Option<(&'a str, Vec<&'a str>)> {
+    let (name, choices) = message.strip_prefix(prefix)?.rsplit_once("`, expected")?;
+    Some((name, choices.split('`').skip(1).step_by(2).collect()))
+}
+
+/// The valid word that a refused one differs from only in letter case.
+pub(super) fn same_but_for_case(message: &str) -> Option<&str> {
+    let (word, choices) = unknown(message, UNKNOWN_WORD)?;
+    choices.into_iter().find(|choice| choice.eq_ignore_ascii_case(word))
+}
+
 pub(super) fn reword(message: &str) -> String {
-    for (prefix, what) in [("unknown field `", "key"), ("unknown variant `", "value")] {
-        if let Some((name, choices)) =
-            message.strip_prefix(prefix).and_then(|rest| rest.rsplit_once("`, expected"))
-        {
-            let choices: Vec<_> = choices.split('`').skip(1).step_by(2).collect();
+    for (prefix, what) in [("unknown field `", "key"), (UNKNOWN_WORD, "value")] {
+        if let Some((name, choices)) = unknown(message, prefix) {
             let hint = nearest(name, choices.iter().copied())
                 .map_or(String::new(), |near| format!(" Did you mean `{near}`?"));
             return format!("unknown {what} `{name}`.{hint} Valid here: {}", choices.join(", "));

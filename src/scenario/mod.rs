@@ -6,7 +6,9 @@ mod messages;
 mod names;
 mod overrides;
 mod plan;
+mod schema;
 mod source;
+mod spelling;
 mod tables;
 mod view;
 mod warnings;
@@ -21,6 +23,7 @@ use netsim_core::units::{Dbm, Time};
 pub(crate) use input::Input;
 pub(crate) use names::matching_nodes;
 use plan::Plan;
+pub(crate) use schema::schema;
 use source::Source;
 use tables::{Document, Files};
 

@@ -19,7 +19,8 @@ pub(super) fn apply<'i>(
 ) -> Result<(), String> {
     let (key, text) =
         setting.split_once('=').ok_or("expected KEY=VALUE, as in train.speed=\"80 km/h\"")?;
-    let path: Vec<_> = key.split('.').map(str::trim).collect();
+    let names: Vec<_> = key.split('.').map(|name| super::spelling::key(name.trim())).collect();
+    let path: Vec<_> = names.iter().map(String::as_str).collect();
     if path.contains(&"") || path.len() > DEEPEST_KEY {
         return Err(format!("{key:?} is not a key"));
     }
@@ -72,11 +73,12 @@ fn respan<'i>(value: Value<'i>, span: &Range<usize>) -> Value<'i> {
 
 fn set_in_table<'i>(
     table: &mut DeTable<'i>,
-    path: &[&'i str],
+    path: &[&str],
     value: &Value<'i>,
 ) -> Result<(), String> {
     let empty = || Spanned::new(value.span(), DeValue::Table(DeTable::new()));
-    let entry = table.entry(Spanned::new(value.span(), path[0].into())).or_insert_with(empty);
+    let entry =
+        table.entry(Spanned::new(value.span(), path[0].to_owned().into())).or_insert_with(empty);
     set(entry, path[0], &path[1..], value)
 }
 
@@ -84,7 +86,7 @@ fn set_in_table<'i>(
 fn set<'i>(
     target: &mut Value<'i>,
     name: &str,
-    path: &[&'i str],
+    path: &[&str],
     value: &Value<'i>,
 ) -> Result<(), String> {
     match (target.get_mut(), path) {
@@ -112,7 +114,7 @@ fn set<'i>(
 fn set_in_list<'i>(
     items: &mut DeArray<'i>,
     name: &str,
-    path: &[&'i str],
+    path: &[&str],
     value: &Value<'i>,
 ) -> Result<(), String> {
     let count = items.len();

@@ -13,7 +13,7 @@ use super::tables::{
     Document, FaultTable, Files, FlowPlan, LinkTable, NodePlan, NoisePlan, Surroundings,
 };
 
-const MOST_NODES: usize = 2000;
+const MOST_TABLES: usize = 2000;
 
 pub(super) struct Plan {
     pub wifi: Wifi,
@@ -39,13 +39,15 @@ impl Plan {
     /// Fills the defaults into `document` as it goes.
     pub fn new(document: &mut Document, files: &mut Files<'_>) -> Result<Self, Fault> {
         document.check()?;
-        let most =
-            MOST_NODES >= (document.node.len() + document.noise.len()).max(document.link.len());
-        Invalid::unless(
-            most,
-            "node",
-            format_args!("a scenario may have {MOST_NODES} nodes and as many links"),
-        )?;
+        for (table, count) in [
+            ("node", document.node.len()),
+            ("noise", document.noise.len()),
+            ("link", document.link.len()),
+            ("fault", document.fault.len()),
+        ] {
+            let reason = format_args!("a scenario may have {MOST_TABLES} of these tables");
+            Invalid::unless(count <= MOST_TABLES, &format!("{table}.{MOST_TABLES}"), reason)?;
+        }
 
         // The band changes no rate and no error.
         let phy =
@@ -108,6 +110,15 @@ impl Plan {
 
     /// `place` draws the sites and the shadowing, and `seed` all else.
     pub fn build(&self, place: Seed, seed: Seed) -> Result<Simulation, Invalid> {
+        let (mut assembly, mut failures) = (self.assemble(place, seed)?, 0);
+        for (index, fault) in self.faults.iter().enumerate() {
+            fault.add_to(&mut assembly.net, &mut failures).map_err(within("fault", index))?;
+        }
+        assembly.build()
+    }
+
+    /// All but the faults.
+    pub fn assemble(&self, place: Seed, seed: Seed) -> Result<Assembly, Invalid> {
         let mut assembly = Assembly::in_place(place, seed, self.wifi.clone())?;
         assembly.net.set_warmup(self.warmup);
         if let Some(line) = &self.line {
@@ -120,16 +131,14 @@ impl Plan {
         for (index, noise) in self.noises.iter().enumerate() {
             noise.add_to(&mut assembly, alignment).map_err(within("noise", index))?;
         }
+        let mut ports = 0;
         for (index, link) in self.links.iter().enumerate() {
-            link.add_to(&mut assembly.net).map_err(within("link", index))?;
+            link.add_to(&mut assembly.net, &mut ports).map_err(within("link", index))?;
         }
         let mut added = BTreeSet::new();
         for (index, flow) in self.flows.iter().enumerate() {
             flow.add_to(&mut assembly.net, &mut added).map_err(within("flow", index))?;
         }
-        for (index, fault) in self.faults.iter().enumerate() {
-            fault.add_to(&mut assembly.net).map_err(within("fault", index))?;
-        }
-        assembly.build()
+        Ok(assembly)
     }
 }

@@ -7,11 +7,14 @@ use std::path::{Path, PathBuf};
 use netsim_core::Invalid;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
-use toml::de::{DeTable, DeValue, Deserializer};
+use toml::de::{DeTable, DeValue, ValueDeserializer};
 
-use super::{messages, overrides};
+use super::{messages, overrides, spelling};
 use crate::Error;
 use crate::error::Place;
+
+/// In bytes. The TOML reader needs a hundred times as much memory.
+const LARGEST: usize = 1 << 20;
 
 /// Offsets past the end of the text stand for the overrides, one each.
 pub(super) struct Source {
@@ -64,21 +67,60 @@ impl Source {
 
     /// Parses the text, applies the overrides in order, and reads the result as a `T`.
     pub fn deserialize<T: DeserializeOwned>(&mut self) -> Result<T, Error> {
-        let mut root =
-            DeTable::parse(&self.text).map_err(|error| self.explain(&error, &self.spans))?;
-        for (index, (_, setting)) in self.overrides.iter().enumerate() {
-            let offset = self.text.len() + 1 + index;
-            overrides::apply(root.get_mut(), setting, offset..offset)
-                .map_err(|cause| self.place(offset).blame(cause))?;
+        if self.text.len() > LARGEST {
+            let cause = format_args!("it is larger than the limit of {} MiB", LARGEST >> 20);
+            return Err(self.whole().blame(cause));
         }
+        if DeTable::parse(&self.text).is_err() {
+            self.text = spelling::mend(&self.text);
+        }
+        let mut root = self.tree()?;
         let mut spans = BTreeMap::new();
-        for (key, value) in root.get_ref() {
+        for (key, value) in root.as_table().into_iter().flatten() {
             note_spans(key.get_ref().to_string(), value, &mut spans);
         }
-        let document =
-            T::deserialize(Deserializer::from(root)).map_err(|error| self.explain(&error, &spans));
+        let document = loop {
+            let whole = Spanned::new(0..self.text.len(), root.clone());
+            let error = match T::deserialize(ValueDeserializer::from(whole)) {
+                Ok(document) => break Ok(document),
+                Err(error) => error,
+            };
+            let slip = error.span().zip(messages::same_but_for_case(error.message()));
+            if !slip.is_some_and(|(span, right)| spelling::respell(&mut root, span, right)) {
+                break Err(self.explain(&error, &spans));
+            }
+        };
+        drop(root);
         self.spans = spans;
         document
+    }
+
+    fn tree(&self) -> Result<DeValue<'_>, Error> {
+        let table = DeTable::parse(&self.text).map_err(|error| self.explain_syntax(&error))?;
+        let mut root = DeValue::Table(table.into_inner());
+        let twice = |key: Spanned<String>| {
+            self.place(key.span().start).blame(format_args!("`{key}` is given twice"))
+        };
+        spelling::fold_keys(&mut root).map_err(twice)?;
+        for (index, (_, setting)) in self.overrides.iter().enumerate() {
+            let offset = self.text.len() + 1 + index;
+            let DeValue::Table(table) = &mut root else { unreachable!("the root stays a table") };
+            overrides::apply(table, setting, offset..offset)
+                .map_err(|cause| self.place(offset).blame(cause))?;
+        }
+        spelling::fold_keys(&mut root).map_err(twice)?;
+        Ok(root)
+    }
+
+    fn explain_syntax(&self, error: &toml::de::Error) -> Error {
+        let Some(span) = error.span() else { return self.whole().blame(error.message()) };
+        let line = self.text.lines().nth(self.line_at(span.start) - 1);
+        let advice = line.and_then(spelling::advice).map(|advice| format!(". {advice}"));
+        self.place(span.start).blame(format_args!(
+            "{}{}",
+            error.message(),
+            advice.unwrap_or_default()
+        ))
     }
 
     fn explain(&self, error: &toml::de::Error, spans: &BTreeMap<String, Range<usize>>) -> Error {
@@ -99,11 +141,13 @@ impl Source {
                 let (flag, setting) = &self.overrides[index];
                 Place::Named(format!("{flag} {setting}"))
             }
-            None => {
-                let breaks = self.text.as_bytes()[..offset].iter().filter(|&&byte| byte == b'\n');
-                Place::line(self.name.clone(), &self.text, breaks.count() + 1)
-            }
+            None => Place::line(&self.name, &self.text, self.line_at(offset)),
         }
+    }
+
+    /// Counting from 1.
+    fn line_at(&self, offset: usize) -> usize {
+        self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
     }
 
     /// Points at the setting or, if it was left to its default, at the nearest table around it.

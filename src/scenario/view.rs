@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use netsim_analysis::brakes::LinkModel;
 use netsim_cbtc::control::Protocol;
-use netsim_cbtc::{AtEnd, Layout, Line, Simulation};
+use netsim_cbtc::{Assembly, AtEnd, Layout, Line, Simulation};
 use netsim_core::mobility::Place;
 use netsim_core::units::{Metres, Time};
 use netsim_core::{Invalid, Seed};
@@ -71,6 +71,12 @@ impl Scenario {
     /// A simulation with the sites and the shadowing of its own seed.
     pub(crate) fn build_in_place(&self, seed: Seed) -> Result<Simulation, Error> {
         self.plan.build(self.seed(), seed).map_err(|invalid| self.blame(&invalid))
+    }
+
+    /// A simulation of its own seed in which nothing fails.
+    pub(crate) fn build_without_faults(&self) -> Result<Simulation, Error> {
+        let assembly = self.plan.assemble(self.seed(), self.seed());
+        assembly.and_then(Assembly::build).map_err(|invalid| self.blame(&invalid))
     }
 
     pub(crate) fn has_faults(&self) -> bool {

@@ -113,7 +113,10 @@ fn handover(plan: &Plan, needed: Dbm, doubts: &mut Doubts) {
 }
 
 fn train_control(line: &Line, layout: &Layout, doubts: &mut Doubts) {
-    let least = line.protocol.least_safe_validity(layout.trains as u16);
+    let mut protocol = line.protocol.clone();
+    protocol.zc_input_delay.high += line.cable_transit();
+    protocol.cc_input_delay.high += line.cable_transit();
+    let least = protocol.least_safe_validity(layout.trains as u16);
     doubts.when(
         line.protocol.validity < least,
         "cbtc.validity",

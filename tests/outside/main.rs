@@ -1,6 +1,7 @@
 //! Checks that need outside programs: tshark, Chromium and Slurm. `.ci/run` installs and runs them.
 
 mod browser;
+mod schema;
 mod slurm;
 #[path = "../support/mod.rs"]
 mod support;

@@ -194,3 +194,21 @@ fn shards_of_a_curve_merge_into_one_estimate_for_each_point() {
     assert_agree(rate(&merged["points"][1]), [25.67, 25.57, 25.77]);
     assert_eq!(number(&read_csv(desk.path("out/points.csv"))[1], "cbtc.message_loss"), 0.3);
 }
+
+#[test]
+fn the_fast_methods_count_the_time_on_the_cables() {
+    let case =
+        [QUIET[0], QUIET[1], "cbtc.validity=2.5 s", "ground.delay=100 ms", "--precision=0.1"];
+    let [exact, split] = ["--method=exact", "--method=splitting"]
+        .map(|method| rate(&brakes("brakes", &[&case[..], &[method]].concat())));
+    assert!(exact[0] > 1.0, "without the cables it is 0.051, but here {exact:?}");
+    assert_agree(exact, split);
+}
+
+#[test]
+fn a_link_model_is_fitted_without_the_faults_that_it_ignores() {
+    let case = ["cbtc.validity=2.5 s", "--method=conditional"];
+    let failed = brakes("brakes", &[&case[..], &["fault=[{ network = 'red' }]"]].concat());
+    assert_eq!(rate(&failed), rate(&brakes("brakes", &case)));
+    assert_eq!(failed["ignores"][0], "the schedule of faults");
+}

@@ -21,11 +21,15 @@ fn the_file_that_init_writes_is_the_default_scenario() {
 
     // Its examples work once their comment marks are gone.
     let text = std::fs::read_to_string(desk.path("scenario.toml")).unwrap();
-    let is_setting = |rest: &&str| rest.starts_with("[[") || rest.split(' ').nth(1) == Some("=");
+    let is_setting = |rest: &&str| rest.starts_with('[') || rest.split(' ').nth(1) == Some("=");
     let lines: Vec<_> = text
         .lines()
         .map(|line| line.strip_prefix("# ").filter(is_setting).unwrap_or(line))
         .collect();
+    desk.write(
+        "line.geojson",
+        r#"{ "type": "LineString", "coordinates": [[7, 46], [7.017, 46]] }"#,
+    );
     desk.write("more.toml", lines.join("\n"));
     assert_eq!(
         desk.json(&[&["run", "more.toml"], &SHORT[..]].concat())["flows"][0]["name"],

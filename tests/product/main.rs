@@ -6,7 +6,9 @@ mod brakes;
 mod command;
 mod control;
 mod driving;
+mod limits;
 mod line;
+mod manual;
 mod models;
 mod ns3;
 mod planning;
@@ -14,6 +16,7 @@ mod radio;
 mod random_scenarios;
 mod repeatability;
 mod roaming;
+mod spelling;
 #[path = "../support/mod.rs"]
 mod support;
 mod surroundings;

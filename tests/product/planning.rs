@@ -222,3 +222,32 @@ fn the_output_of_another_command_is_left_alone() {
     assert!(desk.fail(&["coverage", "--out=out"]).contains("holds the output of `cbtcsim run`"));
     assert!(desk.files("out") == before);
 }
+
+#[test]
+fn coverage_and_plans_see_the_narrow_nulls_close_to_a_site() {
+    let (desk, yagi) = (Desk::new(), project("examples/antennas/yagi_5200.txt"));
+    let line = "duration = '1 min'\ntrack.length = '1500 m'\ntrain = [{ at_end = 'reverse' }]\n\
+                requirements.min_rssi = '-69 dBm'";
+    desk.write("s.toml", line);
+    let antenna = format!("--set=trackside.antenna.file={}", yagi.display());
+    let plan = desk.json(&["plan", "s.toml", &antenna, "--out=plan"]);
+    let [usual, fine] = ["--step=1 m", "--step=5 cm"].map(|step| {
+        let found = desk.json(&["coverage", "plan/planned.toml", step]);
+        found["requirements"][0]["value"].as_f64().unwrap()
+    });
+    assert!((usual - fine).abs() < 0.3, "{usual} {fine}");
+    assert_near(&plan["margin_db"], fine + 69.0, 0.3);
+}
+
+#[test]
+fn a_plan_is_found_under_a_ceiling_dipole_and_for_a_reach_of_metres() {
+    let desk = desk();
+    let short = ["plan", "plain.toml", "--set=track.length=400 m", "--set=train.at_end=reverse"];
+    let ceiling = ["--set=trackside.antenna=dipole", "--set=trackside.height=5 m"];
+    assert_eq!(desk.json(&[&short[..], &ceiling].concat())["found"], true);
+
+    let level = format!("--set=requirements.min_rssi={} dBm", level_at(9.1));
+    let plan = desk.json(&[&short[..], &[&level]].concat());
+    let sites = plan["sites"].as_array().unwrap().len() as f64;
+    assert!((sites - (400.0_f64 / 18.2).ceil()).abs() <= 1.0, "{sites}");
+}

@@ -1,5 +1,7 @@
 //! The one way in for users' text files: text and tables as people and spreadsheets save them.
 //!
+//! It serves the other crates of cbtcsim, and is no part of their public interface.
+//!
 //! ```
 //! use text_input::Table;
 //!

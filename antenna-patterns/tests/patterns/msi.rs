@@ -172,3 +172,12 @@ fn patterns_may_follow_one_another() {
     }
     assert_refused(&high.repeat(2), 729, "a second pattern");
 }
+
+#[test]
+fn a_unit_on_a_line_of_its_own_counts_and_one_in_a_comment_is_a_doubt() {
+    let with = |gain| read(&msi(lobe(0.0, 60.0), lobe(0.0, 20.0)).replace("GAIN 15 dBi", gain));
+    for gain in ["GAIN 15\nGAIN_UNIT dBi", "UNIT dBi\nGAIN 15", "GAIN 15 dBic"] {
+        assert_near(with(gain).figures.peak.unwrap().0, 15.0, 1e-9);
+    }
+    assert!(with("GAIN 15\nCOMMENT gain in dBi").warnings[0].contains("line 4 speaks of dBi"));
+}

@@ -180,3 +180,11 @@ fn measured_levels_give_a_shape_and_no_gain() {
         assert_lopsided_shape(&format!("{header}\n{body}"), &options);
     }
 }
+
+#[test]
+fn the_index_that_pandas_and_r_write_is_passed_over() {
+    for header in [",az,el,gain", "\"\",\"az\",\"el\",\"gain\""] {
+        let text = format!("{header}\n{}", rows(|a, e, gain| format!("7,{a},{e},{gain:.4}")));
+        assert_lopsided(&text, &options(|_| {}));
+    }
+}

@@ -2,6 +2,7 @@
 
 use netsim_core::Invalid;
 use netsim_core::units::{Metres, Spread, Time, km, metres};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Protocol;
@@ -37,7 +38,7 @@ impl Colour {
 
 /// When the copies of a LOC cross the radio link, and so can meet a handover. The copies of an EOA
 /// always cross after `zc_output_delay`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum LocCrossing {
@@ -51,7 +52,7 @@ pub enum LocCrossing {
 ///
 /// Each modem leaves every site once, and carries nothing until the handover is over. A pair is
 /// drawn anew for each handover. The defaults are Table 1 of Neglia et al.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct LinkModel {
@@ -81,6 +82,7 @@ impl Default for LinkModel {
 
 impl LinkModel {
     /// Checks that every setting can be used. The methods also check it against the line.
+    #[doc(hidden)]
     pub fn check(&self) -> Result<(), Invalid> {
         self.handover_time.check("handover_time", Time::ZERO..=LONGEST)?;
         for colour in Colour::BOTH {

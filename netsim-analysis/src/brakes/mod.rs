@@ -31,8 +31,6 @@
 //! assert!(tally.brakes_per_hour().is_some_and(|rate| rate.low > 1e-4));
 //! # Ok::<(), netsim_core::Invalid>(())
 //! ```
-//!
-//! [`Observations`] fits a [`LinkModel`] to a packet-level run.
 
 mod conditional;
 mod exact;
@@ -54,6 +52,7 @@ use serde::de::DeserializeOwned;
 
 pub use conditional::{Conditional, ConditionalTally, Lateness};
 pub use exact::{Exact, exact};
+#[doc(hidden)]
 pub use fit::Observations;
 pub use line::{Line, Pace, Sites};
 pub use link::{Colour, LinkModel, LocCrossing};

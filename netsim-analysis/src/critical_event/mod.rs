@@ -27,6 +27,7 @@ mod simulation;
 mod solution;
 
 pub use parameters::{Handovers, Parameters};
+#[doc(hidden)]
 pub use published::published;
 pub use search::{Cause, LeastSilence};
 pub use simulation::{DEFAULT_EFFORT, Simulated};

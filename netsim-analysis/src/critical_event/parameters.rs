@@ -10,6 +10,7 @@ const MOST_HANDOVERS: i64 = 200_000;
 /// When handovers start.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Handovers {
     /// At the multiples of `handover_interval` (Eq. 4).
     Fixed,

@@ -15,6 +15,7 @@ const HANDOVER_WORK: i64 = 30;
 /// One probability of a [`Solution`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Cause {
     /// P_CE with the full hybrid term.
     TotalFull,

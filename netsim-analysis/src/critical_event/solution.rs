@@ -101,6 +101,16 @@ impl Parameters {
                 (risk.hybrid.or(Variants::default().plus(others)), risk, self.journey)
             }
         };
+        let mut warnings =
+            self.warnings(covered, failure * risk.hybrid.full > 0.05 * probability.full);
+        let together =
+            [connection_loss, risk.alone, risk.hybrid.full].into_iter().fold(lost_messages, either);
+        warnings.extend((probability.full < 0.9 * together).then(|| {
+            format!(
+                "the total is too low: as in the paper, it leaves out the last handover and what \
+                 follows it. Over the whole journey the causes together give {together:.3e}"
+            )
+        }));
         Ok(Solution {
             probability,
             causes: Causes {
@@ -114,7 +124,7 @@ impl Parameters {
             run_length: self.run_length(),
             tie: self.tie(),
             covered_s: covered.as_seconds(),
-            warnings: self.warnings(covered, failure * risk.hybrid.full > 0.05 * probability.full),
+            warnings,
         })
     }
 

@@ -26,6 +26,7 @@ mod solution;
 
 pub use link::{Link, LinkStates};
 pub use parameters::{LinkKind, Parameters};
+#[doc(hidden)]
 pub use published::published;
 pub use simulation::{DEFAULT_EFFORT, Simulated};
 pub use solution::{Headway, Solution};

@@ -10,6 +10,7 @@ pub(super) const FARTHEST: Metres = km(1000.0);
 /// The link that a simulation runs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum LinkKind {
     /// Up or down, each for an exponential time (section 4).
     Condensed,

@@ -13,6 +13,7 @@ use super::rate::{Rate, SHANNON_BITS};
 /// The law of the SINR about its mean.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Fading {
     /// A direct path and Gaussian scatter, as in the paper's simulation.
     Rice,

@@ -41,6 +41,7 @@ pub use cell::Zone;
 pub use exact::Exact;
 pub use fading::Fading;
 pub use parameters::{Direction, Parameters};
+#[doc(hidden)]
 pub use published::published;
 pub use quantities::{Bits, Period, RiceFactor};
 pub use rate::RateModel;

@@ -11,6 +11,7 @@ pub(super) const SHANNON_BITS: f64 = 180.0 / LN_2;
 /// How SINR becomes bits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum RateModel {
     /// Adaptive modulation and coding: the mode follows the zone's mean SINR, and a slot carries
     /// the mode's bits less the expected share of block errors (Eq. 35).

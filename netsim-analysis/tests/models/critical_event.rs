@@ -190,3 +190,10 @@ fn bad_values_are_refused_by_name() {
     assert_eq!(given.simulate(Seed(1), u64::MAX).unwrap_err().key, "effort");
     assert_eq!(toml::from_str(&toml::to_string(&given).unwrap()), Ok(given));
 }
+
+#[test]
+fn a_total_that_leaves_out_the_only_handover_says_so_with_the_whole_figure() {
+    let solution = solve("journey = '19 s'\nhandover_mean = '1 s'");
+    assert!(solution.probability.full < 1e-6 && solution.causes.handover > 0.2);
+    assert!(solution.warnings.iter().any(|warning| warning.contains("together give 2.3")));
+}

@@ -3,12 +3,13 @@
 use netsim_core::Invalid;
 use netsim_core::ip::IpVersion;
 use netsim_core::units::{Bytes, Metres, Ppm, Spread, Time};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::message;
 
 /// What a train does when a LOC times out.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum OnTimeout {
@@ -20,7 +21,7 @@ pub enum OnTimeout {
 
 /// Train control: the `[cbtc]` table of a scenario. The defaults are Table 1 of Dandoush et al.,
 /// but for `message_loss`.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Protocol {
@@ -96,6 +97,7 @@ impl Default for Protocol {
 
 impl Protocol {
     /// Checks that every setting can be used.
+    #[doc(hidden)]
     pub fn check(&self) -> Result<(), Invalid> {
         let longest = Time::from_millis(600_000);
         for (key, period) in [
@@ -127,11 +129,13 @@ impl Protocol {
     }
 
     /// `loc_processing`, or its default.
+    #[doc(hidden)]
     pub fn loc_processing_time(&self) -> Time {
         self.loc_processing.unwrap_or(self.cc_period)
     }
 
     /// `zc_processing`, or its default.
+    #[doc(hidden)]
     pub fn zc_processing_time(&self) -> Time {
         self.zc_processing.unwrap_or(self.zc_period)
     }
@@ -150,6 +154,7 @@ impl Protocol {
 
     /// The least `validity` with which each of `trains` trains can always process its own EOA, if
     /// the network loses nothing and takes no time.
+    #[doc(hidden)]
     pub fn least_safe_validity(&self, trains: u16) -> Time {
         let offset =
             (1..=trains).map(|number| self.offset_of(number)).max().unwrap_or(self.eoa_offset);

@@ -108,6 +108,7 @@ impl Alignment {
     }
 
     /// Each stretch on which it turns, with the angle, whether to the left or to the right.
+    #[doc(hidden)]
     pub fn bends(&self) -> impl Iterator<Item = ([Metres; 2], Angle)> {
         let bend = |pair: &[Knot]| {
             let angle = (pair[1].heading - pair[0].heading).abs().to_degrees();
@@ -117,6 +118,7 @@ impl Alignment {
     }
 
     /// The place on the line that is nearest to a point.
+    #[doc(hidden)]
     pub fn nearest_place(&self, point: &Position) -> Place {
         let on_piece = |pair: &[Knot]| {
             let [from, to] = [pair[0].point, pair[1].point];
@@ -136,6 +138,7 @@ impl Alignment {
 
     /// The pose of a place. Beyond its ends, the line runs straight on.
     #[inline(never)]
+    #[doc(hidden)]
     pub fn pose(&self, place: Place, height: Metres) -> Pose {
         let at = place.chainage.0;
         let next = self.knots.partition_point(|knot| knot.at <= at).clamp(1, self.knots.len() - 1);

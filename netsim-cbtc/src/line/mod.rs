@@ -8,7 +8,7 @@ mod wiring;
 
 use std::sync::Arc;
 
-use netsim_core::units::{Db, Metres, Spread};
+use netsim_core::units::{Db, Metres, Spread, Time};
 use netsim_core::wired::Wire;
 use netsim_core::{Invalid, Seed};
 use netsim_wifi::Wifi;
@@ -88,9 +88,19 @@ impl Line {
     }
 
     /// From the centre of the line to that of each track.
+    #[doc(hidden)]
     pub fn half_gap(&self) -> Metres {
         let two = self.tracks.map_or(self.needs_two_tracks(), |tracks| tracks == 2);
         Metres(if two { self.track_gap.map_or(2.0, |gap| gap.0 / 2.0) } else { 0.0 })
+    }
+
+    /// The time that a LOC or EOA spends on idle cables: two on the train, and two on the ground.
+    #[doc(hidden)]
+    pub fn cable_transit(&self) -> Time {
+        let size = self.protocol.message_size + self.protocol.ip.headers();
+        let [ground, onboard] =
+            [self.ground, self.onboard].map(|wire| wire.delay + size / wire.rate);
+        (ground + onboard) * 2
     }
 
     /// Under moving block, trains that run both ways cannot pass through each other.

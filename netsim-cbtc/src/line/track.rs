@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use netsim_core::mobility::{Place, Pose, Space};
 use netsim_core::units::{Metres, Speed};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Alignment;
 
 /// A way along the track.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Direction {
     /// Towards higher positions.
@@ -36,7 +37,7 @@ impl Direction {
 }
 
 /// A station.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Station {
@@ -55,7 +56,7 @@ impl Station {
 }
 
 /// A speed that no train exceeds while any part of it is on a stretch.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct SpeedLimit {

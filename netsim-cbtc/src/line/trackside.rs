@@ -61,6 +61,7 @@ impl Site {
     }
 
     /// Checks that every setting can be used.
+    #[doc(hidden)]
     pub fn check(&self) -> Result<(), Invalid> {
         Invalid::outside("position", self.position, Metres(0.0)..=LONGEST_TRACK)?;
         check_mounting(self.offset.unwrap_or_default(), self.height.unwrap_or_default())
@@ -70,6 +71,12 @@ impl Site {
 pub(crate) fn check_mounting(offset: Metres, height: Metres) -> Result<(), Invalid> {
     Invalid::outside("offset", offset, Metres(-10_000.0)..=Metres(10_000.0))?;
     Invalid::outside("height", height, Metres(0.0)..=Metres(1000.0))
+}
+
+impl Trackside {
+    /// The most sites that a line may have.
+    #[doc(hidden)]
+    pub const MOST_SITES: u32 = MOST_SITES;
 }
 
 impl Default for Trackside {

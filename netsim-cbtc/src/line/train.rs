@@ -4,6 +4,7 @@ use antenna_patterns::Antenna;
 use netsim_core::units::{Acceleration, Metres, Speed, Spread, Time, kmh};
 use netsim_core::{Invalid, Stream};
 use netsim_wifi::Fitting;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Direction, Track};
@@ -14,7 +15,7 @@ const USUAL_RATE: Acceleration = Acceleration(1.0);
 const EMERGENCY_FACTOR: f64 = 1.3;
 
 /// What a train does at the end of the line.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum AtEnd {

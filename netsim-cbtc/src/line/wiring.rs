@@ -139,7 +139,8 @@ impl Line {
         for (group, train) in self.trains.iter().enumerate() {
             let in_group = |error: Invalid| error.within(format_args!("train.{group}"));
             train.check(&track).map_err(in_group)?;
-            Invalid::outside("count", train.count, 0..=MOST_TRAINS - clients.len() as u32)
+            let fits = train.count <= MOST_TRAINS - clients.len() as u32;
+            Invalid::unless(fits, "count", format_args!("a line may have {MOST_TRAINS} trains"))
                 .map_err(in_group)?;
             for place in 0..train.count {
                 let name = format!("train{}", clients.len() + 1);

@@ -7,14 +7,16 @@ mod stream;
 use netsim_core::traffic::Activity;
 use netsim_core::units::{BitRate, Bytes, mbps};
 use netsim_core::{FlowId, Invalid, WorldBuilder};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+#[doc(hidden)]
 pub use group::{Group, Picture};
 pub use stream::Pictures;
 pub(crate) use stream::pictures;
 
 /// How the pictures of a group are timed.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub enum Timing {
     /// By the paper's formulas.

@@ -2,6 +2,7 @@
 
 use std::net::{Ipv4Addr, Ipv6Addr};
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::Invalid;
@@ -11,7 +12,7 @@ use crate::units::Bytes;
 const LARGEST_PACKET: u32 = 2296;
 
 /// The version of IP that carries a flow.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize, JsonSchema)]
 pub enum IpVersion {
     /// IPv4.
     #[default]
@@ -25,6 +26,7 @@ pub enum IpVersion {
 impl IpVersion {
     /// The length of the IP and UDP headers together.
     #[inline]
+    #[doc(hidden)]
     pub fn headers(self) -> Bytes {
         match self {
             Self::V4 => Bytes(28),
@@ -33,6 +35,7 @@ impl IpVersion {
     }
 
     /// The EtherType that announces it.
+    #[doc(hidden)]
     pub fn ether_type(self) -> u16 {
         match self {
             Self::V4 => 0x0800,
@@ -41,6 +44,7 @@ impl IpVersion {
     }
 
     /// Checks that a UDP payload is at least `least` and fits one packet.
+    #[doc(hidden)]
     pub fn check_payload(self, key: &str, payload: Bytes, least: Bytes) -> Result<(), Invalid> {
         Invalid::outside(key, payload, least..=Bytes(LARGEST_PACKET - self.headers().0))
     }

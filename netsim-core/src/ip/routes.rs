@@ -11,6 +11,7 @@ const LONGEST_CHAIN: usize = 8;
 
 /// What a route leads to. The most specific one wins.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Destination {
     /// One address.
     Host(DeviceId),

@@ -50,6 +50,7 @@ pub struct Fading {
 
 /// What a link has drawn of its fading.
 #[derive(Debug, Clone, Copy)]
+#[doc(hidden)]
 pub struct Fade {
     /// The low bits of the epoch's number.
     epoch: u32,
@@ -92,6 +93,7 @@ impl Fading {
 
     /// The Doppler cycles by `now` of a link whose ends have together `travelled` that far.
     #[inline]
+    #[doc(hidden)]
     pub fn cycles(&self, travelled: Metres, wavelength: Metres, now: Time) -> f64 {
         travelled.0 / wavelength.0 + self.standing_doppler.0 * now.as_seconds()
     }
@@ -99,6 +101,7 @@ impl Fading {
     /// The factor on the power of a link after `cycles`. `draw` gives the link's own random bits
     /// for the number of an epoch.
     #[inline]
+    #[doc(hidden)]
     pub fn power(&self, fade: &mut Fade, cycles: f64, draw: impl Fn(u64) -> u64) -> f64 {
         let power = (self.scatter(fade, cycles, draw) * self.scattered + self.steady).norm_sqr();
         self.nakagami.as_ref().map_or(power.into(), |law| law.power(power.into()))

@@ -16,9 +16,13 @@ use antenna_patterns::Antenna;
 use nalgebra::Vector3;
 
 pub use distance::{Friis, LogDistance, TwoRay};
-pub use fading::{Fade, Fading, FadingLaw};
+#[doc(hidden)]
+pub use fading::Fade;
+pub use fading::{Fading, FadingLaw};
 pub use sections::Sections;
-pub use shadowing::{ShadowMap, Shadowing};
+#[doc(hidden)]
+pub use shadowing::ShadowMap;
+pub use shadowing::Shadowing;
 pub use survey::{Fit, Survey, Trace};
 pub use tunnel::{Polarisation, Tunnel, TunnelMethod, TunnelSettings};
 
@@ -151,4 +155,5 @@ fn isotropic() -> Arc<Antenna> {
 
 /// How many of its own scales a short feature counts for. With the usual tolerance of 0.5 %, a
 /// level is then kept over a twentieth of the feature.
+#[doc(hidden)]
 pub const FEATURE_SCALES: f64 = 10.0;

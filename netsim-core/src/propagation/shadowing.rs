@@ -2,6 +2,7 @@
 
 use rand::RngExt;
 use rand_distr::StandardNormal;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use statrs::statistics::Statistics;
 
@@ -15,7 +16,7 @@ const SAMPLES: usize = 1 << 16;
 const MOST_GAIN: f64 = 4.0;
 
 /// The `[shadowing]` table of a scenario.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Shadowing {
@@ -33,6 +34,7 @@ impl Default for Shadowing {
 
 impl Shadowing {
     /// Checks the settings, and draws the shadows of the place that `seed` names, if there are any.
+    #[doc(hidden)]
     pub fn draw(&self, seed: Seed) -> Result<Option<ShadowMap>, Invalid> {
         Invalid::outside("sigma", self.sigma, Db(0.0)..=Db(30.0))?;
         Invalid::outside("correlation", self.correlation, Metres(0.1)..=Metres(1e4))?;
@@ -45,6 +47,7 @@ impl Shadowing {
 /// Anchors stand one correlation distance apart. Each sees its own stretch of one long
 /// autoregressive profile, and a place between two anchors sees a blend of both.
 #[derive(Debug, Clone)]
+#[doc(hidden)]
 pub struct ShadowMap {
     settings: Shadowing,
     profile: Box<[f32]>,

@@ -45,6 +45,7 @@ impl Survey {
     }
 
     /// Checks that a sample could have been measured.
+    #[doc(hidden)]
     pub fn check_sample(distance: Metres, level: Dbm) -> Result<(), Invalid> {
         Invalid::outside("distance", distance, Metres(1e-3)..=Metres(1e6))?;
         Invalid::outside("level", level, Dbm(-200.0)..=Dbm(30.0))

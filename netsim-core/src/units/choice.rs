@@ -1,10 +1,12 @@
 //! Settings that are more than one value: a range to draw from, or a value that can be off.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 use std::ops::RangeInclusive;
 
 use rand::RngExt;
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::{self, IntoDeserializer, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -33,6 +35,7 @@ impl<T: Quantity> Spread<T> {
     }
 
     /// Checks that the ends are in order and lie in `range`.
+    #[doc(hidden)]
     pub fn check(&self, key: &str, range: RangeInclusive<T>) -> Result<(), Invalid> {
         Invalid::outside(key, self.low, range.clone())?;
         Invalid::outside(key, self.high, range)?;
@@ -59,6 +62,18 @@ impl<T: Quantity + Serialize> Serialize for Spread<T> {
 impl<'de, T: Quantity + Deserialize<'de>> Deserialize<'de> for Spread<T> {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         from.deserialize_any(SpreadVisitor(QuantityVisitor(PhantomData)))
+    }
+}
+
+impl<T: JsonSchema> JsonSchema for Spread<T> {
+    fn schema_name() -> Cow<'static, str> {
+        format!("Spread{}", T::schema_name()).into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        let one = generator.subschema_for::<T>();
+        let pair = json_schema!({ "type": "array", "items": one, "minItems": 2, "maxItems": 2 });
+        json_schema!({ "anyOf": [one, pair] })
     }
 }
 
@@ -112,6 +127,7 @@ impl<T> OrOff<T> {
 
 impl<T: PartialOrd + fmt::Display> OrOff<T> {
     /// Checks that the value, unless it is off, lies in `range`.
+    #[doc(hidden)]
     pub fn check(self, key: &str, range: RangeInclusive<T>) -> Result<(), Invalid> {
         self.on().map_or(Ok(()), |value| Invalid::outside(key, value, range))
     }
@@ -129,6 +145,16 @@ impl<T: Serialize> Serialize for OrOff<T> {
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for OrOff<T> {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         from.deserialize_any(OrOffVisitor(PhantomData))
+    }
+}
+
+impl<T: JsonSchema> JsonSchema for OrOff<T> {
+    fn schema_name() -> Cow<'static, str> {
+        format!("{}OrOff", T::schema_name()).into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "anyOf": [generator.subschema_for::<T>(), { "const": "off" }] })
     }
 }
 

@@ -16,6 +16,7 @@ quantity!(
         Unit::new(&["km"], 1e3, 1.0),
         Unit::new(&["cm"], 1.0, 1e2),
         Unit::new(&["mm"], 1.0, 1e3),
+        Unit::new(&["ft", "feet"], 3048.0, 1e4),
     ]
 );
 

@@ -137,7 +137,10 @@ impl<T: Quantity> Visitor<'_> for QuantityVisitor<T> {
     }
 }
 
-/// Gives a quantity its serde form, which is its text form.
+/// The pattern of a number and a unit, for a JSON Schema.
+pub(super) const PATTERN: &str = r"^\s*[-+−]?[0-9.,_]+([eE][-+]?[0-9]+)?\s*[^0-9\s.,_]";
+
+/// Gives a quantity its serde form, which is its text form, and the schema of that.
 macro_rules! serde_as_text {
     ($name:ident) => {
         impl serde::Serialize for $name {
@@ -149,6 +152,17 @@ macro_rules! serde_as_text {
         impl<'de> serde::Deserialize<'de> for $name {
             fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
                 from.deserialize_any(super::text::QuantityVisitor(std::marker::PhantomData))
+            }
+        }
+
+        impl schemars::JsonSchema for $name {
+            fn schema_name() -> std::borrow::Cow<'static, str> {
+                stringify!($name).into()
+            }
+
+            fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
+                let (title, pattern) = (<$name as super::Quantity>::EXPECTED, super::text::PATTERN);
+                schemars::json_schema!({ "title": title, "type": "string", "pattern": pattern })
             }
         }
     };

@@ -4,6 +4,7 @@ mod ethernet;
 mod lane;
 mod ppp;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use ethernet::ethernet;
@@ -14,7 +15,7 @@ use crate::units::{BitRate, Time, mbps};
 use crate::{ChannelId, DeviceId, Invalid, NodeId, Reach, WorldBuilder};
 
 /// One cable, the same in both directions.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Wire {
@@ -39,6 +40,7 @@ impl Wire {
     }
 
     /// Checks that every setting can be used.
+    #[doc(hidden)]
     pub fn check(&self) -> Result<(), Invalid> {
         Invalid::outside("rate", self.rate, BitRate(1e3)..=BitRate(100e9))?;
         Invalid::outside("delay", self.delay, Time::ZERO..=Time::from_millis(10_000))?;

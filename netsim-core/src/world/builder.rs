@@ -57,11 +57,13 @@ impl WorldBuilder {
 
     /// The same empty world in the place of another seed.
     #[must_use]
+    #[doc(hidden)]
     pub fn in_place(self, place: Seed) -> Self {
         Self { place, ..self }
     }
 
     /// The seed for what belongs to the place, such as shadowing or the position of a mast.
+    #[doc(hidden)]
     pub fn place(&self) -> Seed {
         self.place
     }

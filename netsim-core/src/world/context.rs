@@ -60,6 +60,7 @@ impl Context<'_> {
     }
 
     /// Hands `timer` to another application, as soon as the present event is over.
+    #[doc(hidden)]
     pub fn notify(&mut self, application: AppId, timer: Timer) {
         self.kernel.scheduler.schedule(self.now(), Target::Application(application), timer);
     }
@@ -151,6 +152,7 @@ impl Context<'_> {
 
     /// For channels: whether the observer wants the frames of any device.
     #[inline]
+    #[doc(hidden)]
     pub fn has_taps(&self) -> bool {
         self.has_taps
     }

@@ -48,12 +48,14 @@ impl<'a> Scene<'a> {
     }
 
     /// The mobility of a node, if it is a `T`.
+    #[doc(hidden)]
     pub fn mobility<T: Mobility>(&self, node: NodeId) -> Option<&'a T> {
         (self.movers[self.topology.mover(node)?].as_ref() as &dyn Any).downcast_ref()
     }
 
     /// A random stream, for the variates that belong to an index.
     #[inline]
+    #[doc(hidden)]
     pub fn stream(&self, stream: StreamId) -> &'a Stream {
         &self.streams[stream.index()]
     }

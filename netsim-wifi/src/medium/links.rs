@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use netsim_core::units::{Metres, Milliwatts, Speed, Time};
-use netsim_core::{Context, Scene};
+use netsim_core::{Context, Invalid, Scene};
 
 use super::budget::{FARTHEST, Geometry, Strength};
 use super::link::Link;
@@ -20,6 +20,8 @@ use crate::setup::{Port, Setup, Tuning};
 /// A survey looks beyond radio range by this share of it, and by at least the distance below.
 const MARGIN_SHARE: f64 = 0.25;
 const LEAST_MARGIN: Metres = Metres(100.0);
+/// It bounds the memory of the lists.
+const MOST_PAIRS: usize = 4_000_000;
 
 /// A signal as it reaches a radio.
 #[derive(Debug, Clone, Copy)]
@@ -65,8 +67,22 @@ fn can_meet(setup: &Setup, a: Port, b: Port) -> bool {
     a != b && setup.of(a).channels.iter().any(coupled)
 }
 
+fn check_crowding(setup: &Setup, scene: Scene<'_>, range: Metres) -> Result<(), Invalid> {
+    if setup.installations.len().pow(2) / 2 <= MOST_PAIRS {
+        return Ok(());
+    }
+    let places = setup.ports().map(|port| (port, scene.pose(setup.of(port).node).position));
+    let all = Sweep::new(*scene.topology().space(), places);
+    let mut pairs = (all.radios())
+        .flat_map(|(port, &place)| all.within(place, range).filter(move |&peer| peer > port));
+    let reason = format_args!(
+        "more than {MOST_PAIRS} pairs of radios are in range of each other: raise this, or have fewer"
+    );
+    Invalid::unless(pairs.nth(MOST_PAIRS).is_none(), "radio.ignore_below", reason)
+}
+
 impl Links {
-    pub fn new(setup: &Setup, scene: Scene<'_>) -> Self {
+    pub fn new(setup: &Setup, scene: Scene<'_>) -> Result<Self, Invalid> {
         let space = *scene.topology().space();
         let pose = |port| scene.pose(setup.of(port).node);
         let (access_points, others): (Vec<_>, Vec<_>) = setup.ports().partition(|&port| {
@@ -76,6 +92,7 @@ impl Links {
             Sweep::new(space, access_points.iter().map(|&port| (port, pose(port).position)));
         let strongest = Strength::of(&setup.installations);
         let range = strongest.range_with(strongest, setup);
+        check_crowding(setup, scene, range)?;
 
         let (mut arrivals, mut offsets) = (Vec::new(), Vec::new());
         for &from in &access_points {
@@ -118,7 +135,7 @@ impl Links {
             survey_period: margin / Speed(2.0 * fastest),
         };
         let offsets = vec![0; setup.installations.len() + 1];
-        Self { fixed: Arc::new(fixed), links: Vec::new(), peers: Vec::new(), offsets }
+        Ok(Self { fixed: Arc::new(fixed), links: Vec::new(), peers: Vec::new(), offsets })
     }
 
     /// Renews the lists of radios in range, keeps the gains already known, and sets the next survey.

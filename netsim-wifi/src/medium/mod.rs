@@ -40,18 +40,18 @@ pub(crate) struct Medium {
 }
 
 impl Medium {
-    pub fn new(setup: &Setup, scene: Scene<'_>) -> Self {
+    pub fn new(setup: &Setup, scene: Scene<'_>) -> Result<Self, netsim_core::Invalid> {
         let listener = |port| Listener::new(Receiver::new(setup.of(port).decoding));
         let sleepers = Sleepers::new(setup);
         let memory = if sleepers.are_allowed() { sleep::MEMORY } else { budget::LONGEST_DELAY };
-        Self {
+        Ok(Self {
             tunings: vec![Tuning::NONE; setup.installations.len()],
             listeners: setup.ports().map(listener).collect(),
-            links: Links::new(setup, scene),
+            links: Links::new(setup, scene)?,
             recent: Recent::new(memory),
             sleepers,
             frames: FrameCounts::default(),
-        }
+        })
     }
 
     pub fn survey(&mut self, setup: &Setup, cx: &mut Context<'_>) {

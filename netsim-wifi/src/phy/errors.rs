@@ -4,13 +4,14 @@
 //! changes.
 
 use netsim_core::units::Db;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::mode::Scheme;
 use super::nist;
 
 /// How the chance of an error follows from the SINR.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ErrorModel {

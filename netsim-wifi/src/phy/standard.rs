@@ -4,10 +4,11 @@ use std::fmt;
 
 use netsim_core::Invalid;
 use netsim_core::units::{Hertz, Time};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// An OFDM PHY of IEEE 802.11.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub enum Standard {
     /// 5 GHz, 20 MHz (clause 17).
@@ -75,6 +76,7 @@ impl Standard {
     }
 
     /// Checks that it has `channel`.
+    #[doc(hidden)]
     pub fn check_channel(self, key: &str, channel: u8) -> Result<(), Invalid> {
         let valid = self.channels();
         let list: Vec<_> = valid.iter().map(u8::to_string).collect();
@@ -132,6 +134,7 @@ impl Timing {
     }
 
     /// How long after the end of a frame its ACK or CTS must have been reported.
+    #[doc(hidden)]
     pub fn answer_timeout(&self) -> Time {
         self.sifs + self.slot + self.start_delay
     }

@@ -7,12 +7,13 @@ mod minstrel;
 use dyn_clone::DynClone;
 use netsim_core::Stream;
 use netsim_core::units::{Db, Time};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::phy::{Phy, Rate};
 
 /// A built-in rate control.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum RateAlgorithm {

@@ -2,10 +2,11 @@
 
 use netsim_core::Invalid;
 use netsim_core::units::{Db, Dbm, OrOff, Time};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// How a station finds access points.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ScanMode {
@@ -16,14 +17,14 @@ pub enum ScanMode {
 }
 
 /// What joining costs. The frames are on the air, but nothing is encrypted.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub enum Security {
     /// Authentication and association: four frames.
     #[serde(rename = "open")]
     Open,
     /// The same, then the four-way handshake.
-    #[serde(rename = "wpa2-psk", alias = "WPA2-PSK")]
+    #[serde(rename = "wpa2-psk")]
     Wpa2Psk,
     /// 802.11r over the air: the handshake once, then four longer frames for each handover.
     #[serde(rename = "802.11r", alias = "fast-transition")]
@@ -31,7 +32,7 @@ pub enum Security {
 }
 
 /// What becomes of frames that wait for a station, or at it, when it changes access point.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum QueuedFrames {
@@ -42,7 +43,7 @@ pub enum QueuedFrames {
 }
 
 /// Scanning and roaming: the `[handover]` table of a scenario.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Handover {
@@ -61,7 +62,7 @@ pub struct Handover {
     pub hold_off: Time,
     /// Active or passive scanning.
     pub scan: ScanMode,
-    /// How many channels on each side of its own, in its list, it scans.
+    /// It scans its own channel, and this many on each side of it in its list.
     pub neighbours: u32,
     /// The time to change channel, in which it neither sends nor hears.
     pub retune_time: Time,
@@ -107,6 +108,7 @@ impl Default for Handover {
 
 impl Handover {
     /// Checks that every setting can be used.
+    #[doc(hidden)]
     pub fn check(&self) -> Result<(), Invalid> {
         let (minute, instant) = (Time::from_millis(60_000), Time::from_micros(100));
         self.threshold.check("threshold", Dbm(-120.0)..=Dbm(0.0))?;
@@ -127,6 +129,7 @@ impl Handover {
     }
 
     /// `lost_frames`, or its default.
+    #[doc(hidden)]
     pub fn lost_frame_limit(&self) -> OrOff<u32> {
         self.lost_frames.unwrap_or(if self.threshold == OrOff::Off {
             OrOff::Off
@@ -136,6 +139,7 @@ impl Handover {
     }
 
     /// `max_dwell`, or its default.
+    #[doc(hidden)]
     pub fn longest_dwell(&self, beacon_interval: Time) -> Time {
         let usual = Time::from_millis(10);
         self.max_dwell.unwrap_or(match self.scan {

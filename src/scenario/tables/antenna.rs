@@ -10,18 +10,20 @@ use antenna_patterns::{
 use netsim_core::Invalid;
 use netsim_core::units::{Angle, Db, Gain, Hertz};
 use netsim_wifi::phy::Band;
+use schemars::JsonSchema;
 use serde::de::{self, IntoDeserializer, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::refuse;
 use crate::error::Place;
+use crate::scenario::schema::ShortOr;
 use crate::scenario::source::{Fault, Source};
 use crate::{Error, Scenario};
 
 /// A pattern measured this far from the channel in use, as a share of its frequency, gets a warning.
 const FREQUENCY_TOLERANCE: f64 = 0.15;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(in crate::scenario) enum BuiltIn {
     Isotropic,
@@ -30,34 +32,56 @@ pub(in crate::scenario) enum BuiltIn {
     Roof,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 struct AntennaTable {
+    /// A built-in antenna.
     model: Option<BuiltIn>,
+    /// With a file, its peak gain. Without one, the same gain in all directions.
     gain: Option<Gain>,
+    /// A pattern file.
     file: Option<PathBuf>,
+    /// The unit of the file's gains, in place of what it says.
     gain_unit: Option<GainUnit>,
+    /// Whether the file's values are gains, or a shape that falls or rises away from the peak.
     levels: Option<Levels>,
+    /// Picks the nearest of the file's patterns; by default the nearest to the first channel.
     frequency: Option<Hertz>,
+    /// The axis of the file that points ahead; by default +x.
     boresight: Option<Axis>,
+    /// The axis of the file that points up; by default +z, but -x for a boresight of +z, and +x for
+    /// -z.
     up: Option<Axis>,
+    /// The way the file counts azimuth or phi, in place of that of its format.
     azimuth_sense: Option<AzimuthSense>,
+    /// The same for elevation, theta or the vertical cut.
     elevation_sense: Option<ElevationSense>,
+    /// The cut that holds where two cuts cross and disagree.
     prefer_cut: Option<Plane>,
+    /// Picks a port of an NSMA file; by default the first of these that it has.
     polarization: Option<Polarization>,
+    /// The angle in the first column of a matrix.
     rows: Option<RowAngle>,
+    /// Completes a table that does not go round the circle.
     missing_azimuths: Option<Fill>,
+    /// Completes a table that does not run from pole to pole.
     missing_elevations: Option<Fill>,
+    /// Two copies that face opposite ways, on one coupler.
     back_to_back: Option<bool>,
+    /// Of that coupler; by default 3 dB.
     coupler_loss: Option<Db>,
+    /// Between the radio and the antenna.
     cable_loss: Option<Db>,
+    /// Turns it clockwise, seen from above, after pairing.
     azimuth: Option<Angle>,
+    /// Tilts it downwards, before pairing.
     tilt: Option<Angle>,
 }
 
 /// A table, or just the name of a built-in antenna.
-#[derive(Debug, Clone, Default, Serialize)]
+#[derive(Debug, Clone, Default, Serialize, JsonSchema)]
 #[serde(transparent)]
+#[schemars(with = "ShortOr<BuiltIn, AntennaTable>")]
 pub(in crate::scenario) struct AntennaSetting(AntennaTable);
 
 impl<'de> Deserialize<'de> for AntennaSetting {

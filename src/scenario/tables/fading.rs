@@ -5,11 +5,12 @@ use std::sync::Arc;
 use netsim_core::Invalid;
 use netsim_core::propagation::{Fading, FadingLaw};
 use netsim_core::units::{Db, Hertz};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::refuse;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum Model {
     #[serde(alias = "off")]
@@ -20,12 +21,16 @@ enum Model {
     Nakagami,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct FadingTable {
+    /// The law of the level; by default none.
     model: Option<Model>,
+    /// For `rice`: the direct power over the scattered; by default 6 dB.
     k: Option<Db>,
+    /// For `nakagami`: the shape; by default 2.
     m: Option<f64>,
+    /// The pace of fading when nothing moves; by default 2 Hz.
     standing_doppler: Option<Hertz>,
 }
 

@@ -2,23 +2,30 @@
 
 use netsim_core::units::Time;
 use netsim_core::{Invalid, WorldBuilder};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::nodes;
 
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+const MOST_FAILURES: usize = 1_000_000;
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum Network {
     Blue,
     Red,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct FaultTable {
+    /// The name of a node, or a pattern.
     node: Option<String>,
+    /// Or all access points of one colour.
     network: Option<Network>,
+    /// When it fails.
     pub at: Time,
+    /// Until it comes back; by default never.
     duration: Option<Time>,
 }
 
@@ -27,15 +34,18 @@ impl FaultTable {
         self.at + self.duration.unwrap_or_default()
     }
 
-    pub fn add_to(&self, net: &mut WorldBuilder) -> Result<(), Invalid> {
+    /// `added` counts the failures of single nodes so far.
+    pub fn add_to(&self, net: &mut WorldBuilder, added: &mut usize) -> Result<(), Invalid> {
         let (key, pattern) = match (&self.node, self.network) {
             (Some(pattern), None) => ("node", pattern.as_str()),
             (None, Some(Network::Blue)) => ("network", "site*.blue"),
             (None, Some(Network::Red)) => ("network", "site*.red"),
             _ => return Err(Invalid::new("node", "a fault names either a node or a network")),
         };
-        nodes(net.topology(), key, pattern)?
-            .into_iter()
-            .try_for_each(|node| net.add_fault(node, self.at, self.duration))
+        let nodes = nodes(net.topology(), key, pattern)?;
+        *added += nodes.len();
+        let reason = format_args!("makes more than {MOST_FAILURES} failures in all");
+        Invalid::unless(*added <= MOST_FAILURES, key, reason)?;
+        nodes.into_iter().try_for_each(|node| net.add_fault(node, self.at, self.duration))
     }
 }

@@ -7,13 +7,14 @@ use netsim_core::ip::IpVersion;
 use netsim_core::traffic::{Activity, Pace, Source};
 use netsim_core::units::{BitRate, Bytes, Spread, Time, mbps};
 use netsim_core::{Class, Flow, Invalid, NodeId, WorldBuilder};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{check_name, nodes, refuse};
 
 const MOST_FLOWS: usize = 20_000;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum Kind {
     #[default]
@@ -23,25 +24,44 @@ enum Kind {
     Mpeg,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct FlowTable {
+    /// By default flow1, flow2 and so on.
     name: Option<String>,
+    /// The source. A saturated one keeps four packets in its first queue.
     kind: Kind,
+    /// The sending node, or a pattern; by default `train*.blue`.
     from: Option<String>,
+    /// The receiving node, or a pattern; by default `zc`.
     to: Option<String>,
+    /// The access category; by default best effort, or video for MPEG.
     class: Option<Class>,
+    /// The version of IP.
     ip: IpVersion,
+    /// By default 0 s.
     start: Option<Spread<Time>>,
+    /// By default never.
     stop: Option<Time>,
+    /// A constant or MPEG flow begins at a random point of its cycle; by default only for a
+    /// pattern.
     random_phase: Option<bool>,
+    /// Of each datagram, up to 2268 B over IPv4; by default what fills an Ethernet frame, or 1468 B
+    /// for MPEG.
     payload: Option<Bytes>,
+    /// Of payload, for `constant` and `poisson`; by default 1 Mb/s.
     rate: Option<BitRate>,
+    /// MPEG: the pictures in a group; by default 15.
     gop_length: Option<u32>,
+    /// MPEG: the pictures each second; by default 12.
     frame_rate: Option<f64>,
+    /// MPEG: the size of an I frame; by default 1200 kbit.
     i_frame: Option<Bytes>,
+    /// MPEG: by default 2 Mb/s.
     average_rate: Option<BitRate>,
+    /// MPEG: the rate of an I frame; by default 10 Mb/s.
     peak_rate: Option<BitRate>,
+    /// MPEG: by the paper's formulas, which is the default, or as in its figures.
     timing: Option<Timing>,
 }
 

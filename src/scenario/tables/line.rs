@@ -7,6 +7,7 @@ use netsim_cbtc::{AtEnd, Direction, Line, Site, Trackside, Train};
 use netsim_core::units::{Acceleration, Dbm, Metres, Speed, Spread, Time};
 use netsim_wifi::Fitting;
 use netsim_wifi::phy::Standard;
+use schemars::JsonSchema;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -15,18 +16,30 @@ use super::antenna::{AntennaSetting, BuiltIn};
 use super::{Document, Files, Surroundings, refuse, sites};
 use crate::scenario::source::Fault;
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct TracksideTable {
+    /// A table with a row for each site, in place of `sites`, `spacing` and `first_site`.
     file: Option<PathBuf>,
+    /// How many; by default 5, or what fills the track. With a track and no `spacing`, they are
+    /// spread over it.
     sites: Option<u32>,
+    /// From each site to the next; by default 250 m.
     spacing: Option<Spread<Metres>>,
+    /// The position of `site1`; by default 0 m.
     first_site: Option<Metres>,
+    /// Left of the track's centre, looking up the line; by default 3 m, or what fits the tunnel.
     offset: Option<Metres>,
+    /// Above the rail; by default 4 m, or what fits the tunnel.
     height: Option<Metres>,
+    /// From a site's blue antenna to its red one, along the track.
     pair_gap: Metres,
+    /// By default the radio's.
     tx_power: Option<Dbm>,
+    /// Taken in turn, by both colours or by each from its own list; by default 36 to 52, but 1, 6
+    /// and 11 for 802.11g, and 172 to 180 for 802.11p.
     channels: Option<Channels>,
+    /// By default `trackside`. Its boresight points up the line.
     pub antenna: AntennaSetting,
 }
 
@@ -74,15 +87,17 @@ impl TracksideTable {
     }
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct ByColour {
+    /// The channels of the blue network.
     blue: Vec<u8>,
+    /// Those of the red network.
     red: Vec<u8>,
 }
 
 /// One list for both colours, or a list for each.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 #[serde(untagged)]
 enum Channels {
     Both(Vec<u8>),
@@ -127,22 +142,36 @@ impl<'de> Deserialize<'de> for Channels {
     }
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct TrainTable {
+    /// Several are spread evenly along the line.
     count: u32,
+    /// From the head to the tail.
     length: Spread<Metres>,
+    /// Its top speed.
     speed: Spread<Speed>,
+    /// At each such interval the speed takes a random step, among 100 values that span `speed`.
     speed_walk: Option<Time>,
+    /// By default 1 m/s2.
     acceleration: Option<Acceleration>,
+    /// In service; by default 1 m/s2.
     braking: Option<Acceleration>,
+    /// By default 1.3 times `braking`.
     emergency_braking: Option<Acceleration>,
+    /// The stop at each station, and where it reverses; by default none.
     dwell: Option<Spread<Time>>,
+    /// The position of its head; by default, its tail is at the beginning of the line.
     start: Option<Spread<Metres>>,
+    /// `up` is towards higher positions.
     direction: Direction,
+    /// What it does at the end of the line. `wrap` makes the track endless.
     at_end: AtEnd,
+    /// Above the rail; by default 3.8 m, or what fits the tunnel.
     antenna_height: Option<Metres>,
+    /// By default the radio's.
     tx_power: Option<Dbm>,
+    /// By default `roof`. That of each modem points outwards.
     antenna: AntennaSetting,
 }
 

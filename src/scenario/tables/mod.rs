@@ -22,6 +22,7 @@ use netsim_core::wired::Wire;
 use netsim_core::{Invalid, NodeId, Topology};
 use netsim_wifi::roaming::Handover;
 use netsim_wifi::{RadioSettings, Shortcuts};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::source::Source;
@@ -36,39 +37,67 @@ pub(super) use noise::NoisePlan;
 pub(super) use placement::Spot;
 pub(super) use propagation::{Bounds, Surroundings};
 
-/// A whole scenario file.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+/// A scenario of cbtcsim. Every key has a default, and quantities carry units.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(title = "cbtcsim scenario")]
 pub(super) struct Document {
+    /// The time to simulate.
     pub duration: Time,
+    /// What is delivered before this time is left out of goodput.
     pub warmup: Time,
+    /// The same seed gives the same bytes.
     pub seed: u64,
+    /// The PHY and MAC of all radios.
     pub radio: RadioSettings,
+    /// The path loss. A key of another model is an error.
     pub propagation: propagation::PropagationTable,
+    /// A stretch of the line with a model of its own, an extra loss, or both.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub section: Vec<propagation::PropagationTable>,
+    /// Log-normal shadowing, which the seed fixes for each place.
     pub shadowing: Shadowing,
+    /// Fast fading.
     pub fading: fading::FadingTable,
+    /// When a station scans, and whom it joins. The default times are plausible, not measured: set
+    /// them from your modem's data.
     pub handover: Handover,
+    /// The track. Give it or `trackside.sites`, and the other follows.
     pub track: Option<track::TrackTable>,
+    /// The sites, each with a blue and a red access point.
     pub trackside: Option<line::TracksideTable>,
+    /// A train, or a group of like trains. Without this table there is one; `train = []` gives
+    /// none.
     pub train: Option<Vec<line::TrainTable>>,
+    /// Train control. The defaults are Table 1 of Dandoush et al. (2016), but for `message_loss`.
     pub cbtc: Option<Protocol>,
+    /// Each cable of the two ground networks.
     pub ground: Option<Wire>,
+    /// Each cable of a train's own network.
     pub onboard: Option<Wire>,
+    /// A node of your own. Every node routes, along the path of fewest hops.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub node: Vec<NodeTable>,
+    /// Cables between nodes.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub link: Vec<LinkTable>,
+    /// UDP traffic. A pattern in `from` or `to` makes one flow for each pair of nodes.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub flow: Vec<FlowTable>,
+    /// Equipment that fails. A node that comes back has forgotten its queues and associations.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub fault: Vec<FaultTable>,
+    /// A source of energy that is no frame, and that never listens.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub noise: Vec<noise::NoiseTable>,
+    /// What stands in for the radio in the `exact`, `conditional` and `protocol` methods of
+    /// `brakes`.
     pub link_model: Option<LinkModel>,
+    /// Your own limits. A command that finds one missed exits with 1.
     pub requirements: Requirements,
+    /// What the simulator may skip to go faster.
     pub simulation: Shortcuts,
+    /// What `--out` writes.
     pub output: OutputTable,
 }
 
@@ -124,9 +153,10 @@ impl Document {
     }
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct OutputTable {
+    /// Between the rows of `signal.csv`; by default 100 ms, or more if they would pass a million.
     pub signal_interval: Option<Time>,
 }
 

@@ -1,11 +1,14 @@
 //! `[[node]]` and `[[link]]`: nodes and cables of the user's own.
 
+use std::collections::BTreeSet;
+
 use netsim_cbtc::{Alignment, Assembly};
 use netsim_core::units::{BitRate, Dbm, Metres, Time};
 use netsim_core::wired::{self, Wire};
 use netsim_core::{Invalid, WorldBuilder};
 use netsim_wifi::Fitting;
 use netsim_wifi::phy::Standard;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::antenna::{AntennaSetting, Antennas, BuiltIn};
@@ -13,20 +16,31 @@ use super::placement::{Placement, PlacementKeys};
 use super::{Files, nodes, refuse};
 use crate::scenario::source::Fault;
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+const MOST_PORTS: usize = 30_000;
+
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(in crate::scenario) struct NodeTable {
+    /// By default node1, node2 and so on.
     name: Option<String>,
+    /// In the plane: x, y and z in metres; by default the origin.
     position: Option<Vec<f64>>,
+    /// Of a `position`, in metres per second.
     velocity: Option<Vec<f64>>,
+    /// Or beside the line, at this position. On a train: how far behind its blue end, by default
+    /// its middle.
     along: Option<Metres>,
+    /// Or on this train, such as `train1`.
     train: Option<String>,
+    /// Left of the track's centre; by default 2 m, or 0 m on a train.
     offset: Option<Metres>,
+    /// Above the rail; by default 2 m.
     height: Option<Metres>,
+    /// Its radio, if it has one.
     wifi: Option<WifiTable>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(in crate::scenario) enum RadioRole {
     Ap,
@@ -34,14 +48,20 @@ pub(in crate::scenario) enum RadioRole {
     Station,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 struct WifiTable {
+    /// An access point or a station.
     role: RadioRole,
+    /// By default `wifi`. Those of the line are `blue` and `red`.
     ssid: Option<String>,
+    /// By default the first of the standard's usual ones.
     channel: Option<u8>,
+    /// Or several, for a station to scan.
     channels: Option<Vec<u8>>,
+    /// By default the radio's.
     tx_power: Option<Dbm>,
+    /// By default `isotropic`. Its boresight is the x axis.
     antenna: AntennaSetting,
 }
 
@@ -131,20 +151,25 @@ impl NodePlan {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum LinkKind {
     PointToPoint,
     Ethernet,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct LinkTable {
+    /// A cable between two nodes, or a switch with a cable to each.
     kind: LinkKind,
+    /// Names or patterns.
     nodes: Vec<String>,
+    /// Of each cable and direction.
     rate: BitRate,
+    /// The time that a bit takes along a cable.
     delay: Time,
+    /// How many packets may wait behind the one being sent.
     queue: u32,
 }
 
@@ -156,21 +181,18 @@ impl Default for LinkTable {
 }
 
 impl LinkTable {
-    pub fn add_to(&self, net: &mut WorldBuilder) -> Result<(), Invalid> {
+    /// `added` counts the ports of all links so far.
+    pub fn add_to(&self, net: &mut WorldBuilder, added: &mut usize) -> Result<(), Invalid> {
         let mut wire = Wire::new(self.rate, self.delay);
         wire.queue = self.queue;
-        let mut ends = Vec::new();
-        for node in self
-            .nodes
-            .iter()
-            .map(|pattern| nodes(net.topology(), "nodes", pattern))
-            .collect::<Result<Vec<_>, _>>()?
-            .concat()
-        {
-            if !ends.contains(&node) {
-                ends.push(node);
-            }
+        let (mut ends, mut seen) = (Vec::new(), BTreeSet::new());
+        for pattern in &self.nodes {
+            let named = nodes(net.topology(), "nodes", pattern)?;
+            ends.extend(named.into_iter().filter(|&node| seen.insert(node)));
         }
+        *added += ends.len();
+        let reason = format_args!("makes more than {MOST_PORTS} ports of links in all");
+        Invalid::unless(*added <= MOST_PORTS, "nodes", reason)?;
         match (self.kind, &ends[..]) {
             (LinkKind::Ethernet, _) => wired::ethernet(net, &ends, &wire).map(drop),
             (LinkKind::PointToPoint, &[a, b]) => {

@@ -4,6 +4,7 @@ use netsim_cbtc::{Alignment, Assembly};
 use netsim_core::Invalid;
 use netsim_core::units::{Dbm, Metres, Time};
 use netsim_wifi::{BurstPattern, Fitting, Noise};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Files;
@@ -11,21 +12,35 @@ use super::antenna::{AntennaSetting, BuiltIn};
 use super::placement::{Placement, PlacementKeys};
 use crate::scenario::source::Fault;
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct NoiseTable {
+    /// By default noise1, noise2 and so on.
     name: Option<String>,
+    /// In the plane: x, y and z in metres; by default the origin.
     position: Option<Vec<f64>>,
+    /// Of a `position`, in metres per second.
     velocity: Option<Vec<f64>>,
+    /// Or beside the line, at this position. On a train: how far behind its blue end, by default
+    /// its middle.
     along: Option<Metres>,
+    /// Or on this train, such as `train1`.
     train: Option<String>,
+    /// Left of the track's centre; by default 2 m, or 0 m on a train.
     offset: Option<Metres>,
+    /// Above the rail; by default 2 m.
     height: Option<Metres>,
+    /// In each channel.
     power: Dbm,
+    /// By default all that are in use.
     channels: Option<Vec<u8>>,
+    /// The share of the time that it is on.
     duty_cycle: f64,
+    /// The time from burst to burst.
     period: Time,
+    /// With `random`, bursts and pauses are exponential.
     pattern: BurstPattern,
+    /// By default `isotropic`.
     antenna: AntennaSetting,
 }
 

@@ -11,6 +11,7 @@ use netsim_core::propagation::{
 };
 use netsim_core::units::{Db, Dbm, Gain, Metres};
 use netsim_wifi::{Fitting, Wifi};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Document, Files, refuse};
@@ -20,7 +21,7 @@ use crate::survey::{self, Columns};
 const MOST_SECTIONS: usize = 2000;
 const EVERYWHERE: [Metres; 2] = [Metres(f64::NEG_INFINITY), Metres(f64::INFINITY)];
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum Model {
     Friis,
@@ -32,33 +33,59 @@ enum Model {
     Trace,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct PropagationTable {
+    /// For a section: where it begins.
     from: Option<Metres>,
+    /// For a section: where it ends.
     to: Option<Metres>,
+    /// For a section: what a link loses by crossing all of it.
     loss: Option<Db>,
+    /// By default log-distance, and in a section that of the line. `two-ray` needs antennas above
+    /// the ground.
     model: Option<Model>,
+    /// For `log-distance`; by default 2.4.
     exponent: Option<f64>,
+    /// For `three-slope`; by default 1.9, 3.8 and 3.8.
     exponents: Option<Vec<f64>>,
+    /// For `three-slope`; by default 200 m and 500 m.
     breakpoints: Option<Vec<Metres>>,
+    /// For those two; by default 1 m.
     reference_distance: Option<Metres>,
+    /// The loss at that distance; by default that of free space.
     reference_loss: Option<Db>,
+    /// For `tunnel`; by default 4.8 m.
     width: Option<Metres>,
+    /// For `tunnel`; by default 5.3 m.
     height: Option<Metres>,
+    /// For `tunnel`; by default local-mean.
     method: Option<TunnelMethod>,
+    /// For `tunnel`; by default vertical.
     #[serde(alias = "polarization")]
     polarisation: Option<Polarisation>,
+    /// For `tunnel`: the r.m.s. height of its walls' unevenness; by default none.
     roughness: Option<Metres>,
+    /// For `tunnel`: that of its walls, relative; by default 5.24.
     permittivity: Option<f64>,
+    /// For `tunnel`: that of its walls, in S/m; by default that of concrete.
     conductivity: Option<f64>,
+    /// For `trace`: a survey of level against distance.
     file: Option<PathBuf>,
+    /// For `trace`: the column of levels, if several could be.
     column: Option<String>,
+    /// For `trace`: the column of distances, if several could be.
     distance_column: Option<String>,
+    /// For `trace`: m, cm or km, if the file does not say.
     distance_unit: Option<String>,
+    /// For `trace`: what the survey sent; by default the radio's power.
     survey_power: Option<Dbm>,
+    /// For `trace`: the survey's two antennas together. Without it, the trace stands for the
+    /// antennas too.
     survey_gain: Option<Gain>,
+    /// For the whole line: lost for each 90° of curve.
     pub curve_loss: Option<Db>,
+    /// For the whole line: lost along the whole length of a train.
     pub train_loss: Option<Db>,
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use netsim_cbtc::Site;
+use netsim_cbtc::{Site, Trackside};
 use netsim_core::units::{Dbm, Metres};
 use netsim_wifi::Fitting;
 use netsim_wifi::phy::Standard;
@@ -29,7 +29,7 @@ const TILT: &[&str] = &["tilt"];
 const POWER: &[&str] = &["power", "tx_power"];
 /// For the reader, not for the simulation.
 const REMARKS: &[&str] =
-    &["name", "site", "id", "note", "notes", "comment", "longitude", "latitude"];
+    &["name", "site", "id", "note", "notes", "comment", "remarks", "longitude", "latitude"];
 const KNOWN: [&[&str]; 14] = [
     POSITION,
     SIDE,
@@ -46,6 +46,8 @@ const KNOWN: [&[&str]; 14] = [
     POWER,
     REMARKS,
 ];
+/// An unknown title that is this like a known one is a slip of the pen, and no remark.
+const SLIP_LIKENESS: f64 = 0.85;
 
 /// What a row gets where it is silent.
 pub(super) struct Usual<'a> {
@@ -63,7 +65,8 @@ pub(super) fn read(
 ) -> Result<Vec<Site>, Fault> {
     let sheet = Sheet::read(path, &KNOWN.concat())?;
     let (table, blame) = (&sheet.table, |error| Fault::Located(sheet.blame(error)));
-    check_header(table).map_err(blame)?;
+    let doubts = check_table(table).map_err(blame)?;
+    files.warnings.extend(doubts.into_iter().map(|doubt| sheet.blame(doubt)));
     let beside = std::path::absolute(path).unwrap_or(path.into());
     // Sites with equal antennas share one, and with it the tables of a tunnel.
     let (mut sites, mut fittings) = (Vec::new(), BTreeMap::<String, Fitting>::new());
@@ -95,23 +98,29 @@ pub(super) fn read(
     Ok(sites)
 }
 
-fn check_header(table: &Table) -> Result<(), TableError> {
-    let at_header = |cause: String| Err(TableError::at(table.header_line(), cause));
+/// Gives a doubt for each column that is passed over.
+fn check_table(table: &Table) -> Result<Vec<TableError>, TableError> {
+    let at_header = |cause: String| TableError::at(table.header_line(), cause);
     table.require(POSITION)?;
-    if let Some(unknown) =
-        table.columns().iter().find(|column| !KNOWN.iter().any(|names| column.is(names)))
-    {
-        let known = KNOWN.map(|names| names[0]).join(", ");
-        return at_header(format!(
-            "unknown column `{}`. The columns are {known} and note",
-            unknown.title()
-        ));
-    }
     if table.rows().len() == 0 {
-        at_header("there is no site below the header".into())
-    } else {
-        Ok(())
+        return Err(at_header("there is no site below the header".into()));
     }
+    if let Some(row) = table.rows().nth(Trackside::MOST_SITES as usize) {
+        let cause = format_args!("a line may have {} sites", Trackside::MOST_SITES);
+        return Err(TableError::at(row.line(), cause));
+    }
+    let pass_over = |column: &Column| {
+        let (title, read) = (column.title(), &KNOWN[..KNOWN.len() - 1]);
+        let is_slip =
+            |name: &&str| strsim::jaro_winkler(&title.to_lowercase(), name) > SLIP_LIKENESS;
+        if let Some(meant) = read.concat().into_iter().find(is_slip) {
+            return Err(at_header(format!("unknown column `{title}`. Did you mean `{meant}`?")));
+        }
+        let names = read.iter().map(|names| names[0]).collect::<Vec<_>>().join(", ");
+        Ok(at_header(format!("the column `{title}` is passed over. Those that count are {names}")))
+    };
+    let is_unknown = |column: &&Column| !KNOWN.iter().any(|names| column.is(names));
+    table.columns().iter().filter(is_unknown).map(pass_over).collect()
 }
 
 struct Cells<'a> {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use netsim_cbtc::{Alignment, Line, SpeedLimit, Station};
 use netsim_core::Invalid;
 use netsim_core::units::Metres;
+use schemars::JsonSchema;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -14,23 +15,31 @@ use serde::{Deserialize, Deserializer, Serialize};
 use super::{Files, refuse};
 use crate::Error;
 use crate::error::Place;
+use crate::scenario::schema::ShortOr;
 use crate::scenario::source::Fault;
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct TrackTable {
+    /// A straight track along the x axis; by default what the sites need.
     pub(super) length: Option<Metres>,
+    /// Or a real alignment, with its stations.
     pub(super) file: Option<PathBuf>,
+    /// Which line of that file: a shape id, a name or `property=value`.
     select: Option<Selection>,
+    /// 1, or 2 on which trains keep to the right; by default 1, unless moving block needs 2.
     tracks: Option<u8>,
+    /// Between the centres of two tracks; by default 4 m.
     gap: Option<Metres>,
+    /// In place of those of the file.
     stations: Option<Vec<StationSetting>>,
+    /// Each holds while any part of a train is on its stretch.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     speed_limits: Vec<SpeedLimit>,
 }
 
 /// A shape id may look like a number.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = "a shape id, a name or property=value")]
 enum Selection {
     Text(String),
@@ -38,8 +47,9 @@ enum Selection {
 }
 
 /// A table, or just a position.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 #[serde(transparent)]
+#[schemars(with = "ShortOr<Metres, Station>")]
 struct StationSetting(Station);
 
 impl<'de> Deserialize<'de> for StationSetting {

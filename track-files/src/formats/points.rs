@@ -16,6 +16,10 @@ const NAME: &[&str] = &["name"];
 /// The first of these that is present tells lines apart.
 const LINE: &[&str] = &["shape_id", "line", "line_name", "line_id", "route", "route_id", "track"];
 const ORDER: &[&str] = &["sequence", "seq", "order", "shape_pt_sequence", "vertex_index"];
+/// What people and programs write for no station, and the flags that may stand for names.
+const NOTHING: &[&str] = &["", "-", "--", "–", "NA", "N/A", "#N/A", "NaN", "null", "none"];
+const YES: &[&str] = &["1", "true", "yes", "y", "x"];
+const NO: &[&str] = &["0", "false", "no", "n"];
 
 /// Each name with its length in metres.
 const LENGTH_UNITS: [(&[&str], f64); 7] = [
@@ -108,6 +112,10 @@ fn metres(row: Row, column: &Column) -> Result<f64, TableError> {
     }
 }
 
+fn is_among(cell: &str, words: &[&str]) -> bool {
+    words.iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
 fn lines(table: &Table, coordinates: &[Coordinate]) -> Result<Vec<Line>, TrackError> {
     let group = LINE.iter().find_map(|name| table.column(&[name]).transpose()).transpose()?;
     let order = table.column(ORDER)?;
@@ -131,9 +139,17 @@ fn lines(table: &Table, coordinates: &[Coordinate]) -> Result<Vec<Line>, TrackEr
         // The same name in every row is the line's.
         let names_line =
             |c: &&Column| rows.iter().all(|(_, row, _)| row.text(c) == rows[0].1.text(c));
-        let station = station.or(name.filter(|column| !names_line(column)));
+        let names = name.filter(|column| !names_line(column));
+        let is_flag = |cell| is_among(cell, YES) || is_among(cell, NO) || is_among(cell, NOTHING);
+        let flags = station.filter(|c| rows.iter().all(|(_, row, _)| is_flag(row.text(c))));
         let stop = |&(_, row, at): &(f64, Row, _)| {
-            Some(Stop { name: Some(tidy(row.text(station?))?), at })
+            let named = |column| tidy(row.text(column?)).filter(|name| !is_among(name, NOTHING));
+            match flags {
+                Some(flags) => {
+                    is_among(row.text(flags), YES).then(|| Stop { name: named(names), at })
+                }
+                None => Some(Stop { name: Some(named(station.or(names))?), at }),
+            }
         };
         let stops: Vec<_> = rows.iter().filter_map(stop).collect();
         limits::check(stops.len(), limits::STOPS, "stations")?;

@@ -128,3 +128,13 @@ fn doubtful_lines_come_with_a_warning() {
         assert_warns(&read(text, None).unwrap(), warning);
     }
 }
+
+#[test]
+fn a_placeholder_or_a_false_flag_is_no_station() {
+    let pairs = [("A", "NA"), ("A", "-"), ("1", "0"), ("True", "False"), ("x", "")];
+    for (station, none) in pairs {
+        let text = format!("x,y,station\n0,0,{none}\n300,400,{station}\n300,900,{none}\n");
+        let stations = read(text, None).unwrap().stations;
+        assert_eq!(stations.iter().map(|s| s.position_m).collect::<Vec<_>>(), [500.0], "{none}");
+    }
+}

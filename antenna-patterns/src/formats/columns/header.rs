@@ -55,7 +55,14 @@ impl Header {
         context: &mut Context,
     ) -> Result<Self, ParseError> {
         let named = preamble.iter().enumerate().rev().find_map(|(index, line)| {
-            let names = labels::split(line, width).ok()?;
+            // pandas and R put an index first, with no name.
+            let has_index = line.text.trim_start_matches("\"\"").starts_with(DELIMITERS);
+            let indexed = || {
+                let names =
+                    labels::split(line, width.checked_sub(1).filter(|_| has_index)?).ok()?;
+                Some([vec![String::new()], names].concat())
+            };
+            let names = labels::split(line, width).ok().or_else(indexed)?;
             let has = |role| names.iter().any(|name| Role::of_label(name) == Some(role));
             (has(Role::Azimuth) && has(Role::Elevation)).then_some((index, line, names))
         });

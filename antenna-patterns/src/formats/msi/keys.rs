@@ -18,6 +18,9 @@ pub(super) fn split<'a>(line: &Line<'a>) -> (String, &'a str) {
 pub(super) struct Keys<'a> {
     gain: Option<Line<'a>>,
     frequency: Option<Line<'a>>,
+    /// A line that gives only the unit of the gain, and any other that speaks of dBi.
+    unit: Option<Line<'a>>,
+    hint: Option<Line<'a>>,
 }
 
 impl<'a> Keys<'a> {
@@ -29,6 +32,8 @@ impl<'a> Keys<'a> {
             }
             ("gain" | "gain_dbi" | "gain_dbd", None) => self.gain = Some(*line),
             ("frequency" | "freq", _) => self.frequency = Some(*line),
+            ("unit" | "units" | "gain_unit" | "gain_units", _) => self.unit = Some(*line),
+            _ if text::has_word(line.text, &["dbi"]) => self.hint = Some(*line),
             _ => {}
         }
         Ok(())
@@ -40,18 +45,29 @@ impl<'a> Keys<'a> {
             return Ok((None, context.unit(None).unwrap_or(GainUnit::Dbd)));
         };
         let text = line.without_comment().to_lowercase();
-        let stated = match (text.contains("dbi"), text.contains("dbd")) {
+        let apart = self.unit.map(|line| line.text.to_lowercase()).unwrap_or_default();
+        let states = |unit| text.contains(unit) || apart.contains(unit);
+        let stated = match (states("dbi"), states("dbd")) {
             (true, false) => Some(GainUnit::Dbi),
             (false, true) => Some(GainUnit::Dbd),
             (false, false) => None,
             (true, true) => return Err(line.error("GAIN is in both dBi and dBd; keep one")),
         };
         // The unit may stand on either side of the number: `GAIN 17dBi`, `GAIN (dBi) 17`.
-        let value = ["gain", "dbi", "dbd", "db"].iter().fold(text, |t, word| t.replace(word, " "));
+        let value =
+            ["gain", "dbic", "dbi", "dbd", "db"].iter().fold(text, |t, word| t.replace(word, " "));
         let value = value.trim_matches(|c: char| c.is_whitespace() || "_:=;,\"()[]".contains(c));
         let value = line.finite(value, "gain")?;
 
-        let unit = context.unit(stated).unwrap_or(GainUnit::Dbd);
+        let unit = context.unit(stated);
+        if let (None, Some(hint)) = (unit, self.hint) {
+            context.warn(format!(
+                "GAIN has no unit, so it is taken as dBd, but line {} speaks of dBi; set \
+                 gain_unit = \"dBi\" or \"dBd\"",
+                hint.number
+            ));
+        }
+        let unit = unit.unwrap_or(GainUnit::Dbd);
         Ok((Some(checks::peak(&line, value, unit)?), unit))
     }
 

@@ -92,6 +92,7 @@ impl Conditional {
 
     /// Whether the model provably has no brakes: only handovers lose copies, and they are too
     /// short and too far apart to touch n_min exchanges in a row. More samples then find nothing.
+    #[doc(hidden)]
     pub fn rules_out_brakes(&self) -> bool {
         let Exchanges { protocol, timing, .. } = &self.risk.exchanges;
         if self.link.copy_loss(protocol) > 0.0 {

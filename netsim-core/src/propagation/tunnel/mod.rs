@@ -10,6 +10,7 @@ use std::sync::Arc;
 use antenna_patterns::Antenna;
 use nalgebra::Vector3;
 use num_complex::Complex64;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Hop, Path, Propagation, Terms, gain_towards, isotropic, isotropic_loss};
@@ -21,7 +22,7 @@ use table::Tables;
 const VACUUM_PERMITTIVITY: f64 = 8.854_187_812_8e-12;
 
 /// How the waves in a tunnel are added up.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum TunnelMethod {
@@ -36,8 +37,9 @@ pub enum TunnelMethod {
 }
 
 /// The direction of the electric field.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Polarisation {
     /// Parallel to the side walls.
     #[default]

@@ -1,0 +1,125 @@
+//! The inputs from which each parser's fuzzing starts. All are our own.
+
+#[allow(dead_code)]
+#[path = "../../antenna-patterns/tests/patterns/samples.rs"]
+mod patterns;
+#[allow(dead_code)]
+#[path = "../../track-files/tests/tracks/samples.rs"]
+mod tracks;
+
+use serde_json::json;
+use tracks::{BEND, SQUARE, collection, feature, line, path, point, spelt, zipped};
+
+/// In the order of `patterns::one_of_each`.
+const PATTERNS: [&str; 9] =
+    ["columns", "msi", "nsma", "ant", "matrix", "cst", "hfss", "feko", "nec"];
+
+pub const FEED: [(&str, &str); 5] = [
+    ("routes.txt", "route_id,route_short_name,route_long_name,route_type\nr,A,Line A,1\n"),
+    ("trips.txt", "route_id,trip_id,direction_id,shape_id\nr,t,0,s\nr,u,1,\n"),
+    (
+        "shapes.txt",
+        "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence\n\
+         s,45.75,4.85,1\ns,45.76,4.86,2\ns,45.77,4.86,3\n",
+    ),
+    ("stops.txt", "stop_id,stop_name,stop_lat,stop_lon\na,West,45.75,4.85\nb,East,45.77,4.86\n"),
+    ("stop_times.txt", "trip_id,stop_id,stop_sequence\nt,a,1\nt,b,2\nu,b,1\nu,a,2\n"),
+];
+
+const SCENARIOS: [&str; 6] = [
+    include_str!("../../examples/cell.toml"),
+    include_str!("../../examples/brakes-handover.toml"),
+    include_str!("../../examples/corridor-video.toml"),
+    include_str!("../../examples/mpeg.toml"),
+    "[propagation]\nmodel = 'tunnel'\nwidth = '5 m'\n[[section]]\nfrom = '100 m'\nto = '300 m'\n\
+     model = 'three-slope'\nloss = '3 dB'\n[fading]\nmodel = 'Rice'\nk = '6 dB'\n[shadowing]\n\
+     sigma = '4 dB'\n[[noise]]\nalong = '20 m'\nduty_cycle = 0,5\n[[fault]]\nnetwork = 'red'\n\
+     at = '0.1 s'\nduration = '50 ms'\n--set train.count=2\n--set train.0.speed=[1 m/s, 9 m/s]",
+    "[radio]\nstandard = '802.11n'\nrate_control = 'minstrel'\nrts_cts = true\n[handover]\n\
+     security = '802.11r'\nscan = 'passive'\n[track]\nlength = '2 km'\nstations = ['1 km']\n\
+     speed_limits = [{ from = '1 km', to = '1.4 km', speed = '50 km/h' }]\n[[train]]\ncount = 2\n\
+     dwell = '9 s'\nat_end = 'reverse'\nantenna = { model = 'roof', tilt = '5 deg' }\n[cbtc]\n\
+     on_timeout = 'brake'\ncc_period = '20 ms'\n[[flow]]\nkind = 'poisson'\nip = 'ipv6'",
+];
+
+fn kml() -> String {
+    format!(
+        "<kml xmlns:gx='gx'><Placemark><name>A</name><MultiGeometry><LineString><coordinates>{}\
+         </coordinates></LineString></MultiGeometry></Placemark><Placemark><name>Hill</name><Point>\
+         <coordinates>{}</coordinates></Point></Placemark><Placemark><gx:Track>{}</gx:Track>\
+         </Placemark></kml>",
+        spelt(&BEND, "LON,LAT,0 "),
+        spelt(&BEND[1..2], "LON,LAT"),
+        spelt(&SQUARE, "<gx:coord>LON LAT 0</gx:coord>")
+    )
+}
+
+fn geojson() -> Vec<String> {
+    let parts = json!([path(&SQUARE[2..]), path(&SQUARE[..3])]);
+    let stop =
+        json!({ "@id": "node/3", "name": "Hill", "@relations": [{ "role": "stop", "rel": 1 }] });
+    let route = json!({ "@id": "relation/1", "type": "route", "route": "subway", "name": "B" });
+    vec![
+        collection(&[line(&BEND, json!({ "name": "A" })), point(BEND[1], json!({ "name": "H" }))]),
+        collection(&[feature("MultiLineString", parts, route), point(SQUARE[1], stop)]),
+        feature("Polygon", json!([path(&SQUARE)]), json!({})).to_string(),
+    ]
+}
+
+fn texts(parser: &str) -> Vec<String> {
+    let all = |texts: &[&str]| texts.iter().map(|&text| text.into()).collect();
+    match parser {
+        "scenario" => all(&SCENARIOS),
+        "sites" => all(&[
+            "name,position,side,offset,height,channel,antenna,aim,tilt,power\n\
+             A,100,left,3,4,36,roof,180,2,10\nB,0.5 km,right,,3.5,44,,,,\n",
+            "Sites\n\nChainage (km);Blue channel;Red channel;Gain [dBi];Back to back\n0,25;36;40;9;yes\n",
+        ]),
+        "survey" => all(&[
+            "distance_m,rssi\n1,-40\n10,-62.5\n100,-84\n",
+            "d (cm);Level\n5;-9,5\n7;\n9;-20\n1 000;-50\n",
+        ]),
+        "values" => all(&[
+            "a=200m..400m:50m\nb=[1,2],'x,y'",
+            "seed=1..10\nc=1e-3..0.1:x10",
+            "80 km/h",
+            "5,5 µs",
+            "-1.2e3 dBm",
+            "9 dBd",
+            "2 Mbps",
+            "1_200 kbit",
+            "3 ft",
+            "40 mW",
+        ]),
+        "records" => all(&["\u{5}0.1.0\u{1}\u{3}a=1\0\0\0\u{1}\u{1}x\0\0\0\0\0\0\0?\0", "CBTR"]),
+        "geojson" => geojson(),
+        "kml" => vec![kml()],
+        "gpx" => vec![format!(
+            "<gpx>{}<trk><name>A</name><trkseg>{}</trkseg></trk><rte>{}</rte></gpx>",
+            spelt(&BEND[1..2], "<wpt lon='LON' lat='LAT'><name>Hill</name></wpt>"),
+            spelt(&BEND, "<trkpt lon='LON' lat='LAT'/>"),
+            spelt(&SQUARE, "<rtept lon='LON' lat='LAT'/>")
+        )],
+        "points" => vec![
+            format!("lon,lat,line,station\n{}", spelt(&BEND, "LON,LAT,A,NA\n")),
+            "Plan\nseq;x (km);y (km);name\n2;0,3;0,4;\"A; b\"\n1;0;0;\n3;0,3;0,9;C\n".into(),
+        ],
+        "gtfs" => vec![FEED.map(|table| table.1).join("\u{c}")],
+        _ => {
+            let index = PATTERNS.iter().position(|name| *name == parser).expect("a known parser");
+            vec![patterns::one_of_each().swap_remove(index)]
+        }
+    }
+}
+
+/// Puts them into the folder that `SAMPLES` names, if it names one.
+pub fn write(parser: &str) {
+    let Some(folder) = std::env::var_os("SAMPLES").map(std::path::PathBuf::from) else { return };
+    let samples = match parser {
+        "zip" => vec![zipped(&FEED), zipped(&[("doc.kml", kml())])],
+        _ => texts(parser).into_iter().map(String::into_bytes).collect(),
+    };
+    for (number, sample) in samples.iter().enumerate() {
+        std::fs::write(folder.join(format!("sample{number}")), sample).unwrap();
+    }
+}

@@ -1,0 +1,28 @@
+//! The way in for the fuzzer, to the parsers that the library does not show.
+
+use std::io::{Seek, Write};
+use std::path::Path;
+
+use crate::survey::{self, Columns};
+use crate::vary::Grid;
+
+/// Reads the values of `--vary`, and spells out the last point.
+pub fn values(arguments: &[&str]) -> Option<Vec<String>> {
+    let grid = Grid::parse(arguments).ok()?;
+    grid.object(0);
+    Some(grid.settings(grid.len() - 1))
+}
+
+/// Reads a survey, and gives its exponent.
+pub fn survey(path: &Path) -> Option<f64> {
+    let columns = Columns { distance: None, level: None, distance_unit: None, settings: [""; 3] };
+    Some(survey::read(path, &columns).ok()?.0.fit().exponent.estimate)
+}
+
+/// Reads `bytes` as a file of records, and again as the content of one. Gives the records found.
+pub fn records(bytes: &[u8]) -> std::io::Result<usize> {
+    let (mut file, mut count) = (tempfile::tempfile()?, 0);
+    file.write_all(&[bytes, &crate::campaign::record::framed(1, bytes)].concat())?;
+    file.rewind()?;
+    crate::campaign::record::read_all(file, |_| count += 1).map(|()| count)
+}

@@ -1,0 +1,110 @@
+//! Makes `docs/keys.md` and `docs/scenario.schema.json` from the schema that the program prints.
+//!
+//! `UPDATE_DOCS=1 cargo test --workspace --test product manual` writes both.
+
+use serde_json::Value;
+
+use crate::support::{Desk, project};
+
+const OPENING: &str = "# Scenario keys
+
+This page is made from the code. [Scenarios](scenarios.md) has the rules. A key marked † also takes a pair,
+which means uniform between the two.
+";
+
+struct Reference<'a> {
+    definitions: &'a Value,
+    /// The tables so far, each with the heading under which it has its keys.
+    tables: Vec<(&'a Value, String)>,
+}
+
+impl<'a> Reference<'a> {
+    /// Each plain form that a value may have.
+    fn forms(&self, schema: &'a Value) -> Vec<&'a Value> {
+        if let Some(target) = schema["$ref"].as_str() {
+            return self.forms(&self.definitions[target.rsplit('/').next().unwrap()]);
+        }
+        match ["anyOf", "oneOf", "allOf"].iter().find_map(|keyword| schema[keyword].as_array()) {
+            Some(all) => all.iter().flat_map(|form| self.forms(form)).collect(),
+            None => vec![schema],
+        }
+    }
+
+    fn form(&mut self, key: &str, form: &'a Value) -> String {
+        let words = form["enum"].as_array().into_iter().flatten().chain(form.get("const"));
+        let words: Vec<_> = words.map(|word| format!("`{}`", word.as_str().unwrap())).collect();
+        let kind = form["type"].as_str().or(form["type"][0].as_str());
+        match (kind, form["title"].as_str()) {
+            _ if !words.is_empty() => words.join(", "),
+            (Some("string"), Some(title)) => {
+                title.split(" such as").next().unwrap().split_once(' ').unwrap().1.into()
+            }
+            (Some("array"), _) => {
+                format!("list: {}", self.values(&format!("[{key}]"), &form["items"]))
+            }
+            (Some("object"), _) if form["properties"].is_object() => {
+                let known = self.tables.iter().position(|table| std::ptr::eq(table.0, form));
+                let heading = match key.trim_matches(['[', ']']) {
+                    name if name.ends_with("antenna") => "antenna".into(),
+                    name if key.starts_with('[') => format!("[[{name}]]"),
+                    name => format!("[{name}]"),
+                };
+                self.tables.extend(known.is_none().then_some((form, heading)));
+                let name =
+                    self.tables[known.unwrap_or(self.tables.len() - 1)].1.trim_matches(['[', ']']);
+                format!("[table](#{})", name.replace('.', ""))
+            }
+            (Some("object"), _) => "table".into(),
+            (Some("string"), _) => "text".into(),
+            (Some("boolean"), _) => "`true`, `false`".into(),
+            (kind, _) => kind.unwrap().into(),
+        }
+    }
+
+    fn values(&mut self, key: &str, schema: &'a Value) -> String {
+        let (pairs, forms): (Vec<_>, Vec<_>) =
+            self.forms(schema).into_iter().partition(|form| form["maxItems"] == 2);
+        let forms: Vec<_> = forms.into_iter().map(|form| self.form(key, form)).collect();
+        forms.join(", ") + if pairs.is_empty() { "" } else { "†" }
+    }
+
+    fn table(&mut self, index: usize) -> String {
+        let (table, heading) = self.tables[index].clone();
+        let title = if index == 0 { "Top level".into() } else { format!("`{heading}`") };
+        let mut text =
+            format!("\n## {title}\n\n| Key | Value | Default | Meaning |\n|---|---|---|---|\n");
+        for (name, schema) in table["properties"].as_object().unwrap() {
+            let key = format!("{}.{name}", heading.trim_matches(['[', ']']));
+            let values = self.values(key.trim_start_matches('.'), schema);
+            let default =
+                schema.get("default").map(|value| format!("`{value}`")).unwrap_or_default();
+            let meaning =
+                schema["description"].as_str().unwrap_or_else(|| panic!("{key} has no doc"));
+            text += &format!(
+                "| `{name}` | {values} | {default} | {} |\n",
+                meaning.trim_end_matches('.')
+            );
+        }
+        text
+    }
+}
+
+#[test]
+fn the_reference_and_the_schema_are_those_of_the_code() {
+    let printed = Desk::new().succeed(&["schema"]);
+    let schema: Value = serde_json::from_str(&printed).unwrap();
+    let mut reference =
+        Reference { definitions: &schema["definitions"], tables: vec![(&schema, String::new())] };
+    let (mut keys, mut done) = (OPENING.to_owned(), 0);
+    while done < reference.tables.len() {
+        keys += &reference.table(done);
+        done += 1;
+    }
+    for (name, text) in [("docs/keys.md", keys), ("docs/scenario.schema.json", printed)] {
+        if std::env::var_os("UPDATE_DOCS").is_some() {
+            std::fs::write(project(name), &text).unwrap();
+        }
+        let kept = std::fs::read_to_string(project(name)).unwrap();
+        assert!(kept == text, "{name} is out of date: run this test with UPDATE_DOCS=1");
+    }
+}

@@ -1,0 +1,72 @@
+//! Scenarios, site lists and surveys as people type and save them.
+
+use crate::support::{Desk, scenario};
+
+const CLEAN: &str = "duration = '1 min'\n[radio]\nstandard = '802.11g'\ndata_rate = '12 Mb/s'\n\
+    [handover]\nsecurity = 'wpa2-psk'\nretune_time = '500 us'\n[[train]]\nspeed = '80 km/h'\n\
+    antenna = 'dipole'\n[[train]]\nantenna = 'dipole'\n[cbtc]\nmessage_loss = 0.25\n\
+    [[flow]]\nname = 'MPEG'\nkind = 'mpeg'\n";
+
+#[test]
+fn letter_case_decimal_commas_and_other_units_give_the_same_scenario() {
+    let clean = scenario(CLEAN, &[]).resolved().unwrap();
+    for (from, to) in [
+        ("[radio]", "[Radio]"),
+        ("data_rate = '12 Mb/s'", "Data_Rate = '12 Mbps'"),
+        ("'802.11g'", "'802.11G'"),
+        ("wpa2-psk", "WPA2-PSK"),
+        ("500 us", "0,5 ms"),
+        ("500 us", "500 µs"),
+        ("80 km/h", "80kph"),
+        ("'dipole'", "'Dipole'"),
+        ("kind = 'mpeg'", "KIND = 'MPEG'"),
+        ("0.25", "0,25 # a quarter, no more"),
+        ("duration = ", "duration\u{a0}=\u{a0}"),
+    ] {
+        assert!(CLEAN.contains(from));
+        assert_eq!(scenario(&CLEAN.replace(from, to), &[]).resolved().unwrap(), clean, "{to}");
+    }
+    let settings = ["Train.0.Speed=80 KM/H", "FLOW.kind=Mpeg"];
+    assert_eq!(scenario(&CLEAN.replace("80 km", "9 km"), &settings).resolved().unwrap(), clean);
+}
+
+#[test]
+fn what_is_no_toml_is_refused_with_advice() {
+    let desk = Desk::new();
+    for (line, advice) in [
+        ("Line 2, the north branch", "needs # before it"),
+        ("warmup = 1 s", "in quotes"),
+        ("warmup = “1 s”", "straight quotes"),
+        ("warmup = \"1 s\";", "semicolon"),
+        ("seed = 1,000", "no comma"),
+        ("track.file = \"C:\\data\\line.kml\"", "single quotes"),
+        ("Duration = '2 s'", "`duration` is given twice"),
+    ] {
+        desk.write("s.toml", format!("duration = '5 s'\n{line}\n"));
+        let message = desk.fail(&["check", "s.toml"]);
+        assert!(message.starts_with("error: s.toml:") && message.contains(advice), "{message}");
+    }
+}
+
+#[test]
+fn a_column_of_the_planners_own_is_passed_over_with_a_warning_that_the_report_shows() {
+    let desk = Desk::new();
+    desk.write("sites.csv", "position (ft),Contractor\n0,North\n1000,South\n");
+    let found = desk.json(&["coverage", "--set=trackside.file=sites.csv", "--out=out"]);
+    assert_eq!(found["sites"][1]["position_m"], 304.8);
+    let report = String::from_utf8(desk.files("out")["report.html"].clone()).unwrap();
+    assert!(report.contains("Warning:") && report.contains("`Contractor` is passed over"));
+}
+
+#[test]
+fn a_level_that_stands_for_no_reading_gets_a_warning() {
+    let desk = Desk::new();
+    let warnings = |gap: f64| {
+        let level = |d: u32| if d == 50 { gap } else { -40.0 - 24.0 * f64::from(d).log10() };
+        let rows: String = (1..100).map(|d| format!("{d},{}\n", level(d))).collect();
+        desk.write("survey.csv", format!("distance_m,rssi\n{rows}"));
+        String::from_utf8(desk.run(&["fit", "survey.csv"]).stderr).unwrap()
+    };
+    assert!(warnings(0.0).contains("0 dBm at 50 m") && warnings(-128.0).contains("-128 dBm"));
+    assert_eq!(warnings(-95.0), "");
+}
