@@ -89,7 +89,7 @@ fn an_eoa_counts_only_if_it_is_valid_to_the_end_of_its_period() {
     let warns = |validity| !example("brakes", &[validity]).warnings().is_empty();
     assert_eq!([warns("cbtc.validity=1800 ms"), warns("cbtc.validity=1799 ms")], [false, true]);
     assert!(
-        !example("brakes", &["cbtc.validity=1800 ms", "ground.delay=50 ms"]).warnings().is_empty()
+        !example("brakes", &["cbtc.validity=1800 ms", "ground.delay=100 ms"]).warnings().is_empty()
     );
 }
 

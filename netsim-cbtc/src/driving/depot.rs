@@ -7,8 +7,9 @@ use netsim_core::{Invalid, NodeId, StreamId, WorldBuilder};
 
 use super::course::{Course, Leg};
 use super::driver::{Driver, Duty, Rates};
-use super::fleet::{Unit, Walk};
+use super::fleet::Unit;
 use super::route::Route;
+use super::walk::Walk;
 use super::{Block, Fleet, Seat};
 use crate::control::OnTimeout;
 use crate::line::{Individual, Track};

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use netsim_core::units::{Metres, Quantity, Speed, Spread, Time};
+use netsim_core::units::{Metres, Speed, Time};
 use netsim_core::{Application, Context, NodeId, Scene, StreamId, Timer};
 use rand::RngExt;
 
 use super::driver::{Driver, Emergency};
+use super::walk::Walk;
 use super::{Block, Mount, Progress, Seat, Service, Stop, StopCause, TrainState};
 use crate::line::Track;
 
@@ -37,32 +38,6 @@ impl Order {
 
 fn millimetres(metres: f64) -> i64 {
     (metres * 1e3) as i64
-}
-
-/// A symmetric random walk of the speed, between barriers.
-#[derive(Debug, Clone)]
-pub(super) struct Walk {
-    range: Spread<Speed>,
-    step: u32,
-    interval: Time,
-}
-
-impl Walk {
-    const STEPS: u32 = 100;
-
-    /// It starts from the value that `drawn`, which is uniform in `range`, falls on.
-    pub fn new(range: Spread<Speed>, drawn: Speed, interval: Time) -> Self {
-        let share = (drawn.0 - range.low.0) / (range.high.0 - range.low.0);
-        Self {
-            range,
-            step: ((share * f64::from(Self::STEPS)) as u32).min(Self::STEPS - 1),
-            interval,
-        }
-    }
-
-    pub fn speed(&self) -> Speed {
-        self.range.low.towards(self.range.high, f64::from(self.step) / f64::from(Self::STEPS - 1))
-    }
 }
 
 /// The emergency stop that a train is in, or is held up by.
@@ -310,9 +285,7 @@ impl Fleet {
         self.set_step(train, cx);
         let unit = &mut self.units[train];
         let Some(walk) = &mut unit.walk else { return };
-        let up: bool = cx.stream(unit.stream).random();
-        walk.step =
-            if up { (walk.step + 1).min(Walk::STEPS - 1) } else { walk.step.saturating_sub(1) };
+        walk.step(cx.stream(unit.stream).random());
         unit.driver.cruise = walk.speed().0;
         if let Some(unhindered) = &mut unit.unhindered {
             unhindered.cruise = unit.driver.cruise;

@@ -14,6 +14,7 @@ mod driver;
 mod fleet;
 mod report;
 mod route;
+mod walk;
 
 pub(crate) use block::Block;
 pub(crate) use course::{Mount, Progress, Seat};

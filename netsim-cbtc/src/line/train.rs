@@ -94,12 +94,6 @@ impl Train {
         Self { speed: speed.into(), ..self }
     }
 
-    /// The same with its head at `start`, setting off in `direction`.
-    #[must_use]
-    pub fn starting(self, start: Metres, direction: Direction) -> Self {
-        Self { start: Some(start.into()), direction, ..self }
-    }
-
     /// The same with another way of meeting the end of the line.
     #[must_use]
     pub fn at_end(self, at_end: AtEnd) -> Self {
