@@ -1,6 +1,6 @@
 //! Campaigns on a real Slurm cluster, which `.ci/with-slurm` starts.
 
-use crate::support::Desk;
+use crate::support::{Desk, assert_within};
 
 #[test]
 fn a_sweep_through_slurm_gives_the_same_bytes() {
@@ -34,15 +34,14 @@ fn a_sweep_through_slurm_gives_the_same_bytes() {
 }
 
 #[test]
-fn brakes_through_slurm_agree_with_the_formula() {
+fn brakes_through_slurm_give_the_same_rate_as_the_same_parts_here() {
     let desk = Desk::new();
-    let brakes = ["brakes", "--set", "train.speed=0 m/s", "--set", "cbtc.message_loss=0.3"];
-    let exact =
-        desk.json(&[&brakes[..], &["--method", "exact"]].concat())["brakes_per_hour"]["estimate"]
-            .as_f64();
-    let found = desk.json(
-        &[&brakes[..], &["--slurm", "--parts", "2", "--precision", "0.3", "--out", "out"]].concat(),
-    );
-    let rate = &found["brakes_per_hour"];
-    assert!(rate["low"].as_f64() < exact && exact < rate["high"].as_f64(), "{exact:?} {rate}");
+    let line = ["brakes", "--set=train.speed=0 m/s", "--set=cbtc.message_loss=0.3"];
+    let parts = [&line[..], &["--parts=2", "--precision=0.3"]].concat();
+    desk.succeed(&[&parts[..], &["--shard=1/1", "--out=here"]].concat());
+    let [here, there] = [["--merge", "--out=here"], ["--slurm", "--out=there"]]
+        .map(|flags| desk.json(&[&parts[..], &flags].concat())["brakes_per_hour"].clone());
+    assert_eq!(here, there);
+    let exact = desk.json(&[&line[..], &["--method=exact"]].concat())["brakes_per_hour"].clone();
+    assert_within(there["estimate"].as_f64().unwrap(), exact["estimate"].as_f64().unwrap(), 0.3);
 }
