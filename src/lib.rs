@@ -23,6 +23,7 @@
 //! | `requirements` | The user's limits, and verdicts on them |
 //! | `report`, `numbers` | Results for people: text, HTML and charts |
 //! | `output` | The output folder: tables and captures |
+//! | `error` | [`Error`], with its place in the input |
 //! | `cli` | Arguments and commands |
 //! | `examples`, `fuzzing` | The files that the program carries; the fuzzer's way in |
 

@@ -13,7 +13,12 @@ pub(crate) fn figure(value: f64) -> String {
 /// As many digits as a person would have typed: twelve, which drops the noise of arithmetic.
 pub(crate) fn tidy(value: f64) -> String {
     let value: f64 = format!("{:.11e}", value + 0.0).parse().unwrap_or(value);
-    if value != 0.0 && value.abs() < 1e-5 { format!("{value:e}") } else { value.to_string() }
+    if value != 0.0 && value.abs() < 1e-4 { format!("{value:e}") } else { value.to_string() }
+}
+
+/// With so many significant digits at most.
+pub(crate) fn significant(value: f64, digits: usize) -> String {
+    tidy(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
 }
 
 /// Rounded down, so that only all is 100 %.

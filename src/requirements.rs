@@ -6,7 +6,7 @@ use netsim_core::units::{Dbm, Time};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::numbers::{figure, tidy};
+use crate::numbers::{figure, significant, tidy};
 
 /// With a greater share of timeouts, a low brake rate means only that brakes seldom end.
 pub(crate) const MOSTLY_BRAKED: f64 = 0.5;
@@ -80,9 +80,9 @@ impl Check {
     /// Its name, limit, value and verdict.
     pub fn words(&self) -> Vec<String> {
         let with_unit = |number: String| format!("{number} {}", self.unit).trim_end().to_owned();
-        // Rounding must not make a value that misses look like the limit.
+        // Rounding must not make a value look like the limit, nor a share look like all.
         let rounded = |value: f64| match figure(value) {
-            text if text == figure(self.limit) => tidy((value * 1e6).round() / 1e6),
+            text if text == figure(self.limit) || text == "1" => significant(value, 6),
             text => text,
         };
         let value = self.remark.clone().or(self.value.map(rounded).map(with_unit));

@@ -1,5 +1,7 @@
 //! `--vary key=a,b,c`: every combination of the values of some keys.
 
+use netsim_core::units::{BitRate, Metres, Time};
+
 use crate::Error;
 use crate::error::Place;
 use crate::numbers::tidy;
@@ -48,6 +50,18 @@ fn split_list(text: &str) -> Vec<&str> {
     text.split(is_comma).map(str::trim).collect()
 }
 
+/// The same length, time or rate in `unit`; anything else as it is.
+fn converted<'a>((number, own): (f64, &'a str), unit: &'a str) -> (f64, &'a str) {
+    let size = |unit: &str| {
+        let one = format!("1 {unit}");
+        let (length, time, rate) =
+            (one.parse::<Metres>(), one.parse::<Time>(), one.parse::<BitRate>());
+        [length.map(|one| one.0), time.map(Time::as_seconds), rate.map(|one| one.0)]
+    };
+    let factor = size(own).into_iter().zip(size(unit)).find_map(|(a, b)| Some(a.ok()? / b.ok()?));
+    factor.map_or((number, own), |factor| (number * factor, unit))
+}
+
 /// The values of `from..to:step`, unless `text` is no range.
 fn range(text: &str) -> Option<Result<Vec<String>, String>> {
     let (from, rest) = text.split_once("..").or_else(|| text.split_once(':'))?;
@@ -58,6 +72,7 @@ fn range(text: &str) -> Option<Result<Vec<String>, String>> {
     let Some(step) = factor.or(step).map_or(Some((1.0, "")), quantity) else {
         return Some(Err(format!("{text:?} has no number for its step")));
     };
+    let (to, step) = (converted(to, from.1), converted(step, from.1));
     // The step of a level is in dB.
     let units = [from.1, to.1, if step.1 == "dB" && to.1.starts_with("dB") { "" } else { step.1 }];
     let unit = units.into_iter().find(|unit| !unit.is_empty()).unwrap_or_default();
@@ -219,7 +234,10 @@ impl Grid {
 
     pub fn cells(&self, point: usize) -> impl Iterator<Item = Cell<'_>> {
         self.places(point).flat_map(|(dimension, place)| {
-            let number = dimension.numbers.as_ref().map(|numbers| Cell::number(numbers.0[place]));
+            // Seeds have more digits than a figure keeps.
+            let whole = dimension.values[place].parse().map(Cell::Count);
+            let number =
+                dimension.numbers.as_ref().map(|all| whole.unwrap_or(Cell::number(all.0[place])));
             let is_bare = number.is_some() && dimension.unit().is_none();
             (!is_bare).then_some(Cell::Text(&dimension.values[place])).into_iter().chain(number)
         })
@@ -270,6 +288,7 @@ mod tests {
             ("-80..-74dBm:3dB", &["-80 dBm", "-77 dBm", "-74 dBm"]),
             ("1e-3..0.1:x10", &["0.001", "0.01", "0.1"]),
             ("3:1:-1", &["3", "2", "1"]),
+            ("5km..5500m:250m", &["5 km", "5.25 km", "5.5 km"]),
             ("1..3", &["1", "2", "3"]),
             ("[36, 40],{ gain = \"9,5 dBi\" }", &["[36, 40]", "{ gain = \"9,5 dBi\" }"]),
             ("../a.msi,it's.msi,2.4.msi", &["../a.msi", "it's.msi", "2.4.msi"]),
@@ -281,7 +300,7 @@ mod tests {
     #[test]
     fn a_range_that_never_ends_or_a_repeated_value_is_refused() {
         for list in
-            ["1..5:0", "5..1", "0..1:x2", "0..1e9", "1m..2km:1m", "0.1..0.5", "250m,250 m", "1,,2"]
+            ["1..5:0", "5..1", "0..1:x2", "0..1e9", "1m..2s:1m", "0.1..0.5", "250m,250 m", "1,,2"]
         {
             assert!(values(list).is_err(), "{list}");
         }

@@ -45,7 +45,7 @@ fn scenario(text: &str) {
     match Scenario::parse(&lines.join("\n"), &settings) {
         Ok(scenario) => {
             let resolved = scenario.resolved().unwrap();
-            let again = Scenario::parse(&resolved, &[""; 0]).unwrap();
+            let again = Scenario::parse(&resolved, &[]).unwrap();
             assert_eq!(again.resolved().unwrap(), resolved);
             let mut simulation = scenario.build(scenario.seed()).unwrap();
             if simulation.world().topology().nodes().count() < 100 {
@@ -61,7 +61,7 @@ fn scenario(text: &str) {
 fn sites(path: &Path) {
     // An antenna's name must stay inside the scratch folder.
     if !std::fs::read(path).unwrap().contains(&b'/') {
-        drop(Scenario::parse("", &[format!("trackside.file={}", path.display())]));
+        drop(Scenario::parse("", &[&format!("trackside.file={}", path.display())]));
     }
 }
 

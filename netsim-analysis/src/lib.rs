@@ -18,6 +18,7 @@
 //! | [`critical_event`] | The chance that radio errors brake a train in a journey, and the least tolerated silence |
 //! | [`lte_delay`] | Bounds on the queueing delay over LTE-R, and its exact distribution |
 //! | `published` | A paper's numbers and figures beside ours |
+//! | `sampling` | What the simulations share |
 
 pub mod brakes;
 pub mod critical_event;

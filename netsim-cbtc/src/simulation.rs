@@ -162,13 +162,11 @@ impl Simulation {
     }
 
     /// The stops that are still going on, which no observer has been shown yet.
-    #[doc(hidden)]
     pub fn unrecorded_stops(&self) -> impl Iterator<Item = Stop> {
         self.fleet().into_iter().flat_map(|fleet| fleet.open_stops(self.world.now()))
     }
 
     /// The exchanges that no observer has been shown yet, train by train.
-    #[doc(hidden)]
     pub fn unrecorded_exchanges(&self) -> impl Iterator<Item = Exchange> {
         self.world.applications::<CarborneController>().flat_map(CarborneController::unrecorded)
     }
@@ -208,7 +206,7 @@ pub struct Summary {
     pub control: ControlTotals,
     /// Headways, delays and stops, over all trains.
     pub service: Service,
-    /// Each flow, by [`FlowId::index`](netsim_core::FlowId::index). Those of train control come first.
+    /// Each flow, by [`FlowId::index`](netsim_core::FlowId::index).
     pub flows: Vec<FlowReport>,
     /// The pictures of each MPEG flow.
     pub pictures: Vec<Pictures>,

@@ -133,6 +133,7 @@ pub enum Space {
     /// Space that repeats along x with this period.
     Periodic(Metres),
     /// The space of a curved line whose end joins its start.
+    #[doc(hidden)]
     Joined {
         /// The length of the line.
         lap: Metres,
@@ -153,7 +154,6 @@ impl Space {
 
     /// Moves `other` to that copy of it which is nearest to `viewer`.
     #[inline]
-    #[doc(hidden)]
     pub fn bring_near(&self, viewer: &Pose, other: &mut Pose) {
         let Some(Metres(lap)) = self.lap() else { return };
         let apart = (other.along() - viewer.along()).0;

@@ -38,11 +38,21 @@ impl Class {
 
 /// What a UDP datagram carries: up to 24 meaningful bytes, then zeros.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Payload {
     /// The first bytes, as big-endian words.
     pub head: [u32; 6],
     /// The whole length.
     pub size: Bytes,
+}
+
+impl Payload {
+    /// `size` bytes that begin with `head`. Nothing is fragmented, so `size` may be up to 2268 B
+    /// over IPv4, and 20 B less over IPv6.
+    #[inline]
+    pub fn new(size: Bytes, head: [u32; 6]) -> Self {
+        Self { head, size }
+    }
 }
 
 /// A UDP datagram on its way.

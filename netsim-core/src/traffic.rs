@@ -30,7 +30,6 @@ impl Default for Activity {
 
 impl Activity {
     /// Checks that the start lies in the run and before the stop.
-    #[doc(hidden)]
     pub fn check(&self) -> Result<(), Invalid> {
         self.start.check("start", Time::ZERO..=Time::LIMIT)?;
         let in_order = self.stop.is_none_or(|stop| stop > self.start.high);
@@ -38,7 +37,6 @@ impl Activity {
     }
 
     /// Whether the source has ended by `now`.
-    #[doc(hidden)]
     pub fn is_over(&self, now: Time) -> bool {
         self.stop.is_some_and(|stop| now >= stop)
     }

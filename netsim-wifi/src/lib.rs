@@ -27,6 +27,8 @@
 //!
 //! | Module | Job |
 //! |---|---|
+//! | `settings`, `builder`, `setup` | What users ask for, and the constant form that a run shares |
+//! | `air`, `alarm` | [`Air`], which hands each event to its radio, and the timers |
 //! | [`phy`] | Standards, channels, rates, airtime and error models |
 //! | `medium` | Who hears what: link gains, signals in the air, reception |
 //! | `frame` | Frame descriptions, and their bytes for captures |

@@ -192,6 +192,13 @@ pub struct Association {
     pub replaces: Option<Departure>,
 }
 
+impl Association {
+    /// The association that it replaces, if that was with another access point.
+    pub fn handover(&self) -> Option<Departure> {
+        self.replaces.filter(|old| old.from.node != self.to.node)
+    }
+}
+
 /// How an association ended.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]

@@ -9,11 +9,11 @@ use netsim_core::units::{Metres, Quantity, Spread, Time, hours};
 use netsim_core::{DropCause, Loss, NodeId, Observer};
 use netsim_wifi::report::Association;
 
+use super::repeat::SETTLING;
 use crate::numbers::figure;
 use crate::run::Control;
 use crate::{Error, Scenario};
 
-const SETTLING: Time = Time::from_millis(10_000);
 const SLICE: Time = Time::from_millis(1000);
 /// The run lasts for the scenario's duration, but for so many train-hours at least and at most.
 const TRAIN_HOURS: [f64; 2] = [1.0, 10.0];
@@ -78,13 +78,15 @@ fn observe(
     let (mut seen, mut records) =
         (Observations::default(), Records { trains, ..Records::default() });
     let (before, mut in_handovers) = (copies(&simulation, trains), 0);
-    while simulation.world().now() < SETTLING + span && !control.is_interrupted() {
+    while simulation.world().now() < SETTLING + span {
+        if control.is_interrupted() {
+            return Err(Error::new("interrupted before there was any result"));
+        }
         let until = simulation.world().now() + SLICE;
         simulation.world_mut().run_until(until, &mut records);
         for (now, joined) in std::mem::take(&mut records.handovers) {
             let modem = modems.iter().position(|&modem| modem == Some(joined.station));
-            let old = joined.replaces.filter(|old| old.from.node != joined.to.node);
-            let (Some(modem), Some(old)) = (modem, old) else { continue };
+            let (Some(modem), Some(old)) = (modem, joined.handover()) else { continue };
             if let Some((end, past)) = departure(&simulation, modem / 2, &joined) {
                 seen.add_handover(end, now - old.left_at, past);
             }

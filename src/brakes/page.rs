@@ -2,7 +2,7 @@
 
 use super::rounds::Ending;
 use super::summary::{BrakeSummary, Risk};
-use crate::numbers::{figure, percent};
+use crate::numbers::figure;
 use crate::output::{Cell, Folder};
 use crate::report::{Axis, Chart, Mark, Page, Pen, Series, Table, line};
 use crate::requirements::verdict_of;
@@ -49,7 +49,7 @@ impl BrakeSummary {
             Ending::Interrupt => Some("PARTIAL RESULT: the work was interrupted."),
         };
         let ignores = (!self.ignores.is_empty())
-            .then(|| format!("This method ignores {}.", self.ignores.join("; ")));
+            .then(|| format!("This method ignores {}.", self.ignores.join("; and ")));
         ending.map(String::from).into_iter().chain(self.notes.clone()).chain(ignores).collect()
     }
 }
@@ -93,10 +93,19 @@ pub(crate) fn page(scenario: &Scenario, summary: &BrakeSummary) -> Page {
     let row = |risk: &Risk| {
         let stretch = format!("{:.0} to {:.0} m", risk.from_m, risk.to_m);
         let rate = figure(risk.brakes_per_hour);
-        vec![risk.place(), stretch, rate, percent(risk.share), shares(&risk.causes)]
+        vec![
+            risk.place(),
+            stretch,
+            rate,
+            format!("{:.0} %", 100.0 * risk.share),
+            shares(&risk.causes),
+        ]
     };
     let header = ["Where the risk lies", "Position", "Per hour", "Share", "Causes"];
     page.table(Table::new(header, summary.risk.iter().map(row)).brief(5));
+    if summary.risk.len() > 1 {
+        page.note("These shares are much rougher than the total: small differences are chance.");
+    }
     add_risk_charts(&mut page, scenario, summary);
 
     let mut levels = Chart::new(
@@ -125,9 +134,14 @@ fn add_risk_charts(page: &mut Page, scenario: &Scenario, summary: &BrakeSummary)
         chart.add(Series::new(label, Pen::nth(index + 1), Mark::Bars, spans.flat_map(corners)));
     }
     page.chart(chart);
-    let worst = summary.risk.iter().filter(|risk| risk.share >= 0.1);
+    let least = (3.0 / layout.sites.len() as f64).clamp(0.1, 0.75);
+    let worst = summary.risk.iter().filter(|risk| risk.share >= least);
     let spots = worst.map(|risk| [risk.from_m, risk.to_m]).collect();
-    page.chart(line::plan_view(scenario, layout, &[("A tenth of the risk, or more", spots)]));
+    page.chart(line::plan_view(
+        scenario,
+        layout,
+        &[("Far more than its share of the risk", spots)],
+    ));
 }
 
 /// The rate at each point of a grid, of which those at the end may be missing.

@@ -18,7 +18,7 @@ use super::{Evidence, Finding};
 use crate::{Error, Scenario};
 
 /// For the modems to join and the queues to fill.
-const SETTLING: Time = Time::from_millis(10_000);
+pub(super) const SETTLING: Time = Time::from_millis(10_000);
 /// The least time that a repeat counts: plain, and with splitting.
 const PLAIN_WINDOW: Time = Time::from_millis(600_000);
 const SPLIT_WINDOW: Time = Time::from_millis(120_000);
@@ -28,7 +28,7 @@ const SLICE: Time = Time::from_millis(1000);
 const HIGHEST_LEVEL: usize = 120;
 /// An interval is trusted once so many repeats have been made, and so many have met a brake.
 const FEWEST_REPEATS: u64 = 28;
-const FEWEST_HITS: u64 = 20;
+pub(super) const FEWEST_HITS: u64 = 20;
 /// Repeats that were made before so many had met a brake serve only to learn the levels.
 const LEARNING_HITS: u64 = 2;
 

@@ -8,6 +8,7 @@ use netsim_core::stats::Interval;
 use serde::Serialize;
 
 use super::analytic::{Terms, fewest_dead_copies};
+use super::repeat::FEWEST_HITS;
 use super::rounds::Ending;
 use super::tally::Tally;
 use super::{Evidence, Finding, Method};
@@ -15,9 +16,6 @@ use crate::Scenario;
 use crate::numbers::{counted, figure, percent};
 use crate::requirements::{Check, MOSTLY_BRAKED, Measures};
 use crate::run::Estimate;
-
-/// An estimate from fewer repeats with a brake has an interval that may be too narrow.
-const FEWEST_HITS: u64 = 20;
 
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct BrakeSummary {

@@ -13,7 +13,7 @@ use super::options::{self, Outlet, Status, Subject};
 use super::terminal;
 use crate::brakes::{self, BrakeSummary, Effort, Finding, Method, Recipe};
 use crate::campaign::{Campaign, Outcome};
-use crate::run::Control;
+use crate::error::printable;
 use crate::scenario::Input;
 use crate::vary::Grid;
 use crate::{Error, Scenario};
@@ -110,13 +110,13 @@ impl Brakes {
         }
     }
 
-    /// The points in order, up to an interrupt.
+    /// The points in order, up to an interrupt or a failure, with the status that this gives.
     fn find_here(
         &self,
         input: &Input,
         grid: &Grid,
         recipe: Recipe,
-    ) -> Result<(Vec<Finding>, Control), Error> {
+    ) -> Result<(Vec<Finding>, Status), Error> {
         let mut warnings = std::collections::BTreeSet::new();
         for point in 0..grid.len() {
             warnings.extend(
@@ -130,11 +130,20 @@ impl Brakes {
             let scenario = input.scenario(&settings)?;
             match brakes::find(&scenario, recipe, scenario.seed(), self.effort(1), &control) {
                 Err(_) if control.is_interrupted() && !findings.is_empty() => break,
+                Err(error) if !findings.is_empty() => {
+                    control.progress.finish_and_clear();
+                    let point = settings.join(" ");
+                    terminal::note(format_args!(
+                        "error: {error}\nThe results end before {}",
+                        printable(&point)
+                    ));
+                    return Ok((findings, Status::Failed));
+                }
                 found => findings.push(found?),
             }
         }
         control.progress.finish_and_clear();
-        Ok((findings, control))
+        Ok((findings, if control.is_interrupted() { Status::Interrupted } else { Status::Done }))
     }
 
     fn find_on_cluster(
@@ -149,6 +158,7 @@ impl Brakes {
             "lateness_bound": recipe.lateness_bound,
             "locked_phase": recipe.locked_phase,
             "fit": recipe.refit,
+            "precision_of_a_part": self.effort(self.parts).precision,
         });
         let check = || {
             Outlet::new("brakes", String::new(), Some(out), false)?
@@ -187,16 +197,15 @@ impl Brakes {
         let recipe = self.recipe().map_err(Error::new)?;
         let (input, grid) = (self.subject.input()?, Grid::parse(&self.vary)?);
         let outlet = || Outlet::new("brakes", input.name(), self.out.as_deref(), json);
-        let (findings, interrupted) = match self.out.as_deref().filter(|_| self.cluster.is_used()) {
+        let (findings, ending) = match self.out.as_deref().filter(|_| self.cluster.is_used()) {
             Some(out) => match self.find_on_cluster((&input, &grid), recipe, out)? {
-                Ok(findings) => (findings, false),
+                Ok(findings) => (findings, Status::Done),
                 Err(status) => return cluster::end_early(status, json),
             },
             None => {
                 input.scenario(&grid.settings(0))?;
                 outlet()?.check_room(&["points.csv", "risk.csv"])?;
-                let (findings, control) = self.find_here(&input, &grid, recipe)?;
-                (findings, control.is_interrupted())
+                self.find_here(&input, &grid, recipe)?
             }
         };
 
@@ -223,9 +232,9 @@ impl Brakes {
             let page = brakes::curve_page(&grid, &points).with_warnings(first.warnings());
             outlet.conclude(&json!({ "method": self.method, "points": all }), &page)
         } else {
-            let page = brakes::page(&first, &points[0]).with_warnings(first.warnings());
+            let page = brakes::page(&first, &points[0]).about(&first)?;
             outlet.conclude(&points[0], &page)
         }?;
-        Ok(if interrupted { Status::Interrupted } else { status })
+        Ok(status.max(ending))
     }
 }

@@ -35,7 +35,7 @@ impl Coverage {
         if let Some(folder) = &mut outlet.folder {
             coverage::write_tables(folder, &found, &summary)?;
         }
-        let page = coverage::page(&scenario, &found, &summary).with_warnings(scenario.warnings());
+        let page = coverage::page(&scenario, &found, &summary).about(&scenario)?;
         outlet.conclude(&summary, &page)
     }
 }

@@ -124,7 +124,7 @@ impl Model {
         let mut outlet = Outlet::new("model", input.name(), self.out.as_deref(), json)?;
         if let Some(folder) = &mut outlet.folder {
             model::write_points(folder, &grid, &points)?;
-            warnings.iter().take(20).for_each(|warning| page.note(format!("Warning: {warning}")));
+            page = page.with_warnings(&warnings.iter().take(20).collect::<Vec<_>>());
             if !grid.varies() {
                 model::add_delay_chart(&mut page, &input, &points[0])?;
             }

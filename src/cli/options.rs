@@ -37,7 +37,7 @@ impl From<Status> for ExitCode {
 
 #[derive(Args)]
 pub(super) struct Overrides {
-    /// Override a key, as in train.speed="80 km/h"; may be repeated
+    /// Override a key, as in train.speed="80 km/h" or, for a model, period=0.5s; may be repeated
     #[arg(long = "set", value_name = "KEY=VALUE")]
     pub settings: Vec<String>,
 }
@@ -93,6 +93,7 @@ pub(super) fn control(progress: ProgressBar) -> Result<Control, Error> {
     let raised = interrupted.clone();
     ctrlc::set_handler(move || raised.store(true, Ordering::Relaxed))
         .map_err(|error| Error::new(format_args!("cannot watch for Ctrl-C: {error}")))?;
+    progress.set_message("(Ctrl-C keeps what is done)");
     Ok(Control { interrupted, progress })
 }
 
@@ -128,14 +129,18 @@ impl Outlet {
 
     /// Writes the summary and the report, puts the folder in place, and prints the result.
     pub fn conclude(self, summary: &impl Serialize, page: &Page) -> Result<Status, Error> {
-        let document = terminal::to_json(summary)?;
+        let mut document = serde_json::to_value(summary).map_err(Error::new)?;
+        if let Some(keys) = document.as_object_mut().filter(|_| !page.warnings().is_empty()) {
+            keys.entry("warnings").or_insert_with(|| page.warnings().into());
+        }
+        let document = terminal::to_json(&document)?;
         if let Some(mut folder) = self.folder {
             folder.write("summary.json", &document)?;
             folder.write("report.html", &page.html(&self.subject))?;
             page.figures()
                 .try_for_each(|(name, svg)| folder.write(&format!("figures/{name}.svg"), &svg))?;
             let report = folder.commit()?.join("report.html");
-            terminal::note(format_args!("Wrote the results, and {}", report.display()));
+            terminal::note(format_args!("Wrote the results. Open {}", report.display()));
         }
         terminal::print(&if self.json { document } else { page.to_string() })?;
         Ok(if page.misses_a_requirement() { Status::RequirementMissed } else { Status::Done })

@@ -59,7 +59,10 @@ impl Plan {
     pub fn execute(self, json: bool) -> Result<Status, Error> {
         let input = self.subject.input()?;
         let candidates = self.candidates(&input)?;
-        let mut outlet = Outlet::new("plan", input.name(), self.out.as_deref(), json)?;
+        let outlet = || Outlet::new("plan", input.name(), self.out.as_deref(), json);
+        outlet()?.check_room(&planning::FILES)?;
+        self.out.as_deref().map_or(Ok(()), planning::check_unedited)?;
+        let mut outlet = outlet()?;
         let (control, mut plans) = (options::control(terminal::spinner())?, Vec::new());
         for (name, scenario) in &candidates {
             control.progress.set_prefix(name.clone());
@@ -75,12 +78,12 @@ impl Plan {
         let (mut plan, _, scenario) = plans.swap_remove(0);
         plan.summary.candidates = compared;
         // Those of the sites that it came with no longer hold.
-        let warnings = plan.planned.as_ref().unwrap_or(scenario).warnings();
-        warnings.iter().for_each(terminal::warn);
+        let planned = plan.planned.as_ref().unwrap_or(scenario);
+        planned.warnings().iter().for_each(terminal::warn);
         if let Some(folder) = outlet.folder.as_mut().filter(|_| plan.planned.is_some()) {
             planning::write_files(folder, scenario, &plan.summary.sites)?;
         }
-        let page = planning::page(&plan, self.out.is_some())?.with_warnings(warnings);
+        let page = planning::page(&plan, self.out.is_some())?.about(planned)?;
         outlet.conclude(&plan.summary, &page)
     }
 }

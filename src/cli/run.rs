@@ -53,11 +53,11 @@ impl Run {
 
         let summary = run::run(&scenario, &mut simulation, self.runs, recorder.as_mut(), &control)?;
         control.progress.finish_and_clear();
-        let mut page = run::page(&summary).with_warnings(scenario.warnings());
+        let mut page = run::page(&summary);
         if let Some(recorder) = recorder {
             run::add_charts(&mut page, &scenario, &simulation, &recorder.finish(&summary)?);
         }
-        let status = outlet.conclude(&summary, &page)?;
+        let status = outlet.conclude(&summary, &page.about(&scenario)?)?;
         Ok(if summary.partial { Status::Interrupted } else { status })
     }
 }

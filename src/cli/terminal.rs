@@ -43,9 +43,7 @@ pub(super) fn note(text: impl Display) {
 
 /// A bar of `total` steps. It shows only on a terminal, and leaves no trace.
 pub(super) fn progress_bar(total: u64) -> ProgressBar {
-    let style = ProgressStyle::with_template(
-        "{bar:40} {percent:>3} %, {eta} left (Ctrl-C keeps what is done) {wide_msg}",
-    );
+    let style = ProgressStyle::with_template("{bar:40} {percent:>3} %, {eta} left {wide_msg}");
     ProgressBar::new(total)
         .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
         .with_finish(ProgressFinish::AndClear)

@@ -9,7 +9,7 @@ use netsim_core::Seed;
 use netsim_core::units::{Dbm, Metres};
 use rayon::prelude::*;
 
-pub(crate) use page::{add_charts, page, write_tables};
+pub(crate) use page::{add_charts, failures, page, write_tables};
 use profile::Profile;
 pub(crate) use profile::distances_near_a_site;
 

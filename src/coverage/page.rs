@@ -41,7 +41,7 @@ fn network_row((colour, network): (Colour, &Network)) -> Vec<String> {
     ]
 }
 
-fn failures(summary: &CoverageSummary) -> String {
+pub(crate) fn failures(summary: &CoverageSummary) -> String {
     let gap = |site: &SiteSummary| site.blue.if_failed.gap_m.max(site.red.if_failed.gap_m);
     let critical = summary.sites.iter().filter(|site| gap(site) > 0.0);
     match critical.clone().max_by(|a, b| gap(a).total_cmp(&gap(b))) {
@@ -77,8 +77,10 @@ pub(crate) fn page(scenario: &Scenario, coverage: &Coverage, summary: &CoverageS
             [colour.name().into()].into_iter().chain(ends).collect()
         })
     });
-    page.table(Table::new(["Gap in", "From", "To", "Length"], gaps).brief(8));
-    page.note(failures(summary));
+    page.table(Table::new(["Gaps", "From", "To", "Length"], gaps).brief(8));
+    if networks.iter().all(|(_, network)| network.gaps.is_empty()) {
+        page.note(failures(summary));
+    }
     summary.notes.iter().for_each(|note| page.note(note));
     add_charts(&mut page, scenario, coverage, summary);
 

@@ -58,6 +58,14 @@ fn joined<const N: usize>(mut solution: Value, more: [(&str, Value); N]) -> Valu
 }
 
 impl Model {
+    fn title(self) -> &'static str {
+        match self {
+            Self::Etcs => "ETCS stops over GSM-R, after Zimmermann and Hommel",
+            Self::CriticalEvent => "Critical events, after Nguyen et al.",
+            Self::LteDelay => "Delay over LTE-R, after Lei et al.",
+        }
+    }
+
     /// Its main results, as dotted keys, each with its name for people.
     fn headlines(self) -> &'static [(&'static str, &'static str)] {
         match self {

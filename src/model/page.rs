@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::Model;
 use crate::Error;
-use crate::numbers::tidy;
+use crate::numbers::significant;
 use crate::output::{Cell, Folder};
 use crate::report::{Axis, Chart, Mark, Page, Pen, Series, Table};
 use crate::run::Estimate;
@@ -41,7 +41,7 @@ fn estimate(value: &Value) -> Estimate {
 
 /// Five digits, which is what the formulas are checked to.
 fn shown(value: &Value) -> String {
-    let digits = |number: f64| tidy(format!("{number:.4e}").parse().unwrap_or(number));
+    let digits = |number: f64| significant(number, 5);
     match (value, estimate(value)) {
         (Value::String(text), _) => text.clone(),
         (Value::Null, _) => String::new(),
@@ -71,7 +71,7 @@ fn point_page(model: Model, point: &Value) -> Page {
         ),
         false => format!("{name}: {}", shown(at(point, key))),
     };
-    let mut page = Page::new("Model", headline, &[]);
+    let mut page = Page::new(model.title(), headline, &[]);
     page.facts(
         model.headlines()[1..].iter().map(|(key, name)| (*name, shown(at(point, key)))).collect(),
     );
@@ -98,7 +98,7 @@ pub(crate) fn page(model: Model, grid: &Grid, points: &[Value]) -> Page {
     }
     let headlines = model.headlines();
     let mut page =
-        Page::new("Model", format!("{} against {}", headlines[0].1, grid.keys_text()), &[]);
+        Page::new(model.title(), format!("{} against {}", headlines[0].1, grid.keys_text()), &[]);
     let row = |(index, point): (usize, &Value)| {
         let cells = headlines.iter().map(|(key, _)| shown(at(point, key)));
         let remark = if is_unstable(point) { "unstable".into() } else { String::new() };
@@ -115,6 +115,10 @@ pub(crate) fn page(model: Model, grid: &Grid, points: &[Value]) -> Page {
         let estimates: Vec<_> = points.iter().map(|point| estimate(at(point, key))).collect();
         page.chart(grid.chart(&key.replace(['.', '_'], "-"), name, y, &estimates));
     }
+    let parameters = leaves("", &points[0]["parameters"]).into_iter();
+    let fixed = parameters.filter(|(name, _)| grid.keys().all(|key| key != name));
+    let rows = fixed.map(|(name, value)| vec![name, shown(value)]);
+    page.table(Table::new(["Parameter", "Value"], rows).brief(0));
     page
 }
 
@@ -126,7 +130,8 @@ pub(crate) fn add_delay_chart(page: &mut Page, input: &Input, point: &Value) -> 
     let unit = point["time_unit_ms"].as_f64().unwrap_or_default();
     let (x, y) = (Axis::from_zero("Delay, ms"), Axis::log("Share of time above it"));
     let mut chart = Chart::new("delay", "Distribution of the delay", x, y);
-    let floor = 1e-6 * point["parameters"]["epsilon"].as_f64().unwrap_or_default();
+    let epsilon = point["parameters"]["epsilon"].as_f64().unwrap_or_default();
+    let floor = 1e-6 * epsilon;
     for (index, label) in ["MGF bound", "CCDF 1 bound", "CCDF 2 bound"].into_iter().enumerate() {
         let points = delays
             .iter()
@@ -149,6 +154,7 @@ pub(crate) fn add_delay_chart(page: &mut Page, input: &Input, point: &Value) -> 
             (0..).map(|x| f64::from(x) * unit).zip(tail),
         ));
     }
+    chart.rules.push(("epsilon".into(), epsilon));
     page.chart(chart);
     Ok(())
 }

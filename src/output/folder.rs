@@ -58,8 +58,7 @@ impl Folder {
 
     /// Makes room for the file `name`, unless that would replace one that no run wrote.
     pub(super) fn claim(&mut self, name: &str) -> Result<Staged, Error> {
-        let file =
-            Staged { path: self.staging.path().join(name), destination: self.path.join(name) };
+        let file = Staged { path: self.staged(name), destination: self.path.join(name) };
         let refuse = |path: &Path| {
             Err(Place::file(path).blame(
                 "is in the way, and no earlier run wrote it: move it, or choose another --out",
@@ -80,6 +79,11 @@ impl Folder {
         Ok(file)
     }
 
+    /// Where the file `name` is until the commit.
+    pub fn staged(&self, name: &str) -> PathBuf {
+        self.staging.path().join(name)
+    }
+
     pub fn write(&mut self, name: &str, text: &str) -> Result<(), Error> {
         let file = self.claim(name)?;
         fs::write(&file.path, text).map_err(Error::writing(&file.destination))
@@ -92,7 +96,7 @@ impl Folder {
         for name in &self.names {
             let destination = self.path.join(name);
             let moved = create_parent(&destination)
-                .and_then(|()| fs::rename(self.staging.path().join(name), &destination));
+                .and_then(|()| fs::rename(self.staged(name), &destination));
             moved.map_err(Error::writing(&destination))?;
         }
         for stale in self
@@ -107,7 +111,7 @@ impl Folder {
     }
 
     fn write_list<'a>(&self, names: impl Iterator<Item = &'a String>) -> Result<(), Error> {
-        let (staged, destination) = (self.staging.path().join(LIST), self.path.join(LIST));
+        let (staged, destination) = (self.staged(LIST), self.path.join(LIST));
         let text = names.fold(format!("{}\n", self.owner), |text, name| text + name + "\n");
         fs::write(&staged, text)
             .and_then(|()| fs::rename(&staged, &destination))

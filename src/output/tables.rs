@@ -143,7 +143,7 @@ impl Tables {
 
     fn add_handover(&mut self, now: Time, association: &Association) -> Result<(), Error> {
         let to = association.to;
-        let Some(old) = association.replaces.filter(|old| old.from.node != to.node) else {
+        let Some(old) = association.handover() else {
             return Ok(());
         };
         self.handovers.add([
@@ -174,7 +174,7 @@ impl Tables {
             answer.map_or(Empty, |answer| Text(answer.network.name())),
             Cell::measure(answer.map(|answer| answer.authority.0)),
             Text(match exchange.timer {
-                TimerState::Stopped => "stopped",
+                TimerState::Stopped => "cleared",
                 TimerState::Expired => "expired",
                 _ => "running",
             }),
@@ -273,7 +273,7 @@ fn write_frame_tables(folder: &mut Folder, simulation: &Simulation) -> Result<()
         (Table::create(folder, "mpeg_frames.csv", columns::MPEG)?, BTreeSet::new());
     for camera in cameras {
         let name = &simulation.world().topology().flow(camera.flow).name;
-        if !written.insert(name) {
+        if !written.insert((name, format!("{:?}", camera.group.pictures))) {
             continue;
         }
         for (number, picture) in (1..).zip(&camera.group.pictures) {

@@ -6,12 +6,17 @@ use netsim_core::units::Metres;
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use crate::error::Place;
 use crate::output::{Cell, Folder};
 use crate::scenario::Input;
 use crate::{Error, Scenario};
 
 const SITES: &str = "sites.csv";
 const SCENARIO: &str = "planned.toml";
+const MAP: &str = "sites.geojson";
+pub(crate) const FILES: [&str; 3] = [SITES, SCENARIO, MAP];
+/// The checksums of the files as they were written, since planners go on to edit them.
+const CHECKSUMS: &str = ".cbtcsim-plan";
 /// The track of the map has a point for so many metres, or so many points.
 const TRACK_STEP: f64 = 10.0;
 const MOST_TRACK_POINTS: f64 = 20_000.0;
@@ -112,5 +117,22 @@ pub(crate) fn write_files(
     sites: &[PlannedSite],
 ) -> Result<(), Error> {
     write_scenario(folder, scenario, sites)?;
-    folder.write("sites.geojson", &format!("{}\n", geojson(scenario, sites)))
+    folder.write(MAP, &format!("{}\n", geojson(scenario, sites)))?;
+    let sums = FILES.map(|name| checksum(&folder.staged(name)).unwrap_or_default() + "\n");
+    folder.write(CHECKSUMS, &sums.concat())
+}
+
+fn checksum(path: &Path) -> Option<String> {
+    Some(crc32fast::hash(&std::fs::read(path).ok()?).to_string())
+}
+
+/// Refuses to replace a plan in `out` that its user has changed.
+pub(crate) fn check_unedited(out: &Path) -> Result<(), Error> {
+    let sums = std::fs::read_to_string(out.join(CHECKSUMS)).unwrap_or_default();
+    let mut files = FILES.map(|name| out.join(name)).into_iter().zip(sums.lines());
+    match files.find(|(path, sum)| checksum(path).is_some_and(|now| now != *sum)) {
+        Some((path, _)) => Err(Place::file(&path)
+            .blame("has been edited since plan wrote it: move it, or choose another --out")),
+        None => Ok(()),
+    }
 }

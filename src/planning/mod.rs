@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use files::PlannedSite;
-pub(crate) use files::write_files;
+pub(crate) use files::{FILES, check_unedited, write_files};
 pub(crate) use page::page;
 use placement::{Need, Placer};
 use trial::Trial;
@@ -39,7 +39,7 @@ pub(crate) struct PlanSummary {
     pub found: bool,
     pub sites: Vec<PlannedSite>,
     /// What the median level has in hand everywhere, for shadowing and by tightening.
-    pub margin_db: Option<f64>,
+    pub median_margin_db: Option<f64>,
     pub requirements: Vec<Check>,
     pub unmet: Vec<Unmet>,
     pub confirmation: Option<Confirmation>,
@@ -67,7 +67,7 @@ pub(crate) struct Confirmation {
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct Step {
     pub sites: usize,
-    pub margin_db: f64,
+    pub median_margin_db: f64,
     pub result: String,
 }
 
@@ -76,7 +76,7 @@ pub(crate) struct Candidate {
     pub name: String,
     pub found: bool,
     pub sites: usize,
-    pub margin_db: Option<f64>,
+    pub median_margin_db: Option<f64>,
     pub unmet: Vec<&'static str>,
 }
 
@@ -88,15 +88,21 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub fn candidate(&self, name: String) -> Candidate {
-        let PlanSummary { found, sites, margin_db, unmet, .. } = &self.summary;
+        let PlanSummary { found, sites, median_margin_db, unmet, .. } = &self.summary;
         let unmet = unmet.iter().map(|unmet| unmet.requirement).collect();
-        Candidate { name, found: *found, sites: sites.len(), margin_db: *margin_db, unmet }
+        Candidate {
+            name,
+            found: *found,
+            sites: sites.len(),
+            median_margin_db: *median_margin_db,
+            unmet,
+        }
     }
 
     /// The least is the best.
     pub fn rank(&self) -> (bool, bool, usize, i64) {
-        let PlanSummary { found, sites, margin_db, .. } = &self.summary;
-        (!found, sites.is_empty(), sites.len(), (-100.0 * margin_db.unwrap_or(0.0)) as i64)
+        let PlanSummary { found, sites, median_margin_db, .. } = &self.summary;
+        (!found, sites.is_empty(), sites.len(), (-100.0 * median_margin_db.unwrap_or(0.0)) as i64)
     }
 
     fn tried(planned: Scenario, sites: Vec<PlannedSite>, margin: f64, trial: &Trial) -> Self {
@@ -115,7 +121,7 @@ impl Plan {
         let summary = PlanSummary {
             found: trial.failures.is_empty(),
             sites,
-            margin_db: Some(margin),
+            median_margin_db: Some(margin),
             requirements: trial.checks.clone(),
             unmet: trial.failures.iter().map(unmet).collect(),
             confirmation: Some(Confirmation {
@@ -163,6 +169,10 @@ fn notes(scenario: &Scenario, summary: &PlanSummary, target: f64) -> Vec<String>
     let is_loop = scenario.line().and_then(|line| line.alignment.as_ref()).map(|a| a.is_closed());
     let wraps = scenario.layout().is_some_and(|layout| layout.endless) && is_loop != Some(true);
     let notes = [
+        (
+            scenario.has_random_place() && required.min_rssi.is_some() && summary.found,
+            "The level found for min_rssi is the weakest in many draws of the shadowing.".into(),
+        ),
         (
             wraps && !summary.sites.is_empty(),
             "The track wraps round, so site1 also serves its far end, where a real line needs one \
@@ -215,9 +225,9 @@ pub(crate) fn search(
             }
         };
         let sites = files::sites_at(scenario, &placement.sites)?;
-        let margin_db = need.everywhere + placement.slack - target;
+        let median_margin_db = need.everywhere + placement.slack - target;
         let mut step =
-            |result| steps.push(Step { sites: placement.sites.len(), margin_db, result });
+            |result| steps.push(Step { sites: placement.sites.len(), median_margin_db, result });
         control.progress.set_message(format!("trying {}", counted(sites.len(), "site")));
         let planned = files::load(scenario, &sites, &settings)?;
         let weakest = trial::weakest_level(&planned)?;
@@ -241,7 +251,7 @@ pub(crate) fn search(
         fruitless += 1;
         if missed.is_empty() || best.as_ref().is_none_or(|best| shortfall < best.0 - PROGRESS) {
             (best, fruitless) =
-                (Some((shortfall, Plan::tried(planned, sites, margin_db, &trial))), 0);
+                (Some((shortfall, Plan::tried(planned, sites, median_margin_db, &trial))), 0);
         }
         if missed.is_empty() || is_last || trial.is_hopeless() || fruitless >= MOST_FRUITLESS {
             break;

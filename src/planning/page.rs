@@ -42,8 +42,8 @@ impl Unmet {
 fn facts(summary: &PlanSummary) -> Vec<(&'static str, String)> {
     let mut facts = Vec::new();
     let margin =
-        |db| ("Margin", format!("{db:.1} dB of median level in hand, at the weakest place"));
-    facts.extend(summary.margin_db.map(margin));
+        |db| ("Median margin", format!("{db:.1} dB at the weakest place, before shadowing"));
+    facts.extend(summary.median_margin_db.map(margin));
     if let Some(runs) = &summary.confirmation {
         let (hours, brakes) =
             (figure(runs.train_hours), counted(runs.emergency_brakes as usize, "brake"));
@@ -77,23 +77,23 @@ pub(crate) fn page(plan: &Plan, with_charts: bool) -> Result<Page, Error> {
         vec![
             candidate.name.clone(),
             sites,
-            candidate.margin_db.map(decibels).unwrap_or_default(),
+            candidate.median_margin_db.map(decibels).unwrap_or_default(),
             verdict,
         ]
     });
     page.table(Table::new(
-        ["Candidate, the best first", "Sites", "Margin", "Requirements"],
+        ["Candidate, the best first", "Sites", "Median margin", "Requirements"],
         candidates,
     ));
     let steps = (1..).zip(&summary.steps).map(|(number, step): (u32, _)| {
         vec![
             number.to_string(),
             step.sites.to_string(),
-            decibels(step.margin_db),
+            decibels(step.median_margin_db),
             step.result.clone(),
         ]
     });
-    page.table(Table::new(["Step", "Sites", "Margin", "Result"], steps));
+    page.table(Table::new(["Step", "Sites", "Median margin", "Result"], steps));
     let sites = summary.sites.iter().map(|site| {
         let degrees =
             [site.longitude, site.latitude].map(|d| d.map_or(String::new(), |d| format!("{d:.6}")));
@@ -105,7 +105,9 @@ pub(crate) fn page(plan: &Plan, with_charts: bool) -> Result<Page, Error> {
     page.table(Table::new(header, sites).brief(12));
     if let Some(planned) = plan.planned.as_ref().filter(|_| with_charts) {
         let found = Coverage::of(planned, planned.seed(), None)?;
-        coverage::add_charts(&mut page, planned, &found, &found.summary(planned));
+        let covered = found.summary(planned);
+        page.note(coverage::failures(&covered));
+        coverage::add_charts(&mut page, planned, &found, &covered);
     }
     Ok(page)
 }

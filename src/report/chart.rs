@@ -235,7 +235,7 @@ impl Chart {
         let mut steps =
             (3..9).flat_map(|power| [1.0, 2.0, 5.0].map(|step| step * 10f64.powi(power)));
         let step = steps.find(|step| (to - from) / step <= MOST_STRETCHES).unwrap_or(to - from);
-        let places = (from / step).floor() as i32..(to / step - 1e-6).ceil() as i32;
+        let places = (from / step).floor() as i32..(to / step - 0.01).ceil() as i32;
         places.map(|place| [place, place + 1].map(|end| f64::from(end) * step)).collect()
     }
 }

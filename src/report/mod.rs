@@ -5,6 +5,7 @@ mod chart;
 mod draw;
 mod html;
 pub(crate) mod line;
+mod settings;
 mod text;
 
 pub(crate) use chart::{Axis, Chart, Mark, Pen, Series, Shape};
@@ -19,7 +20,7 @@ pub(crate) struct Page {
     /// How the requirements fare, if any were judged.
     verdict: Option<(Verdict, String)>,
     requirements: Table,
-    /// For the report alone: the terminal has had them already.
+    /// The terminal has had them already.
     warnings: Vec<String>,
     blocks: Vec<Block>,
 }
@@ -114,6 +115,10 @@ impl Page {
     pub fn with_warnings(self, warnings: &[impl ToString]) -> Self {
         let first_line = |text: String| text.lines().next().unwrap_or_default().to_owned();
         Self { warnings: warnings.iter().map(|w| first_line(w.to_string())).collect(), ..self }
+    }
+
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// For a page about many points: it is as good as the worst of them.

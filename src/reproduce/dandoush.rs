@@ -15,7 +15,6 @@ const MPEG: &str = include_str!("../../examples/mpeg.toml");
 const ONE_SITE: &str = include_str!("../../examples/experiment1-one-site.toml");
 const HANDOVERS: &str = include_str!("../../examples/experiment2-handovers.toml");
 const BRAKES: &str = include_str!("../../examples/experiment3-brakes.toml");
-const AS_WRITTEN: &[&str] = &[];
 
 /// The time and the length of each frame of one device.
 struct Capture(DeviceId, Vec<(f64, f64)>);
@@ -31,7 +30,7 @@ impl Observer for Capture {
 }
 
 fn mpeg(found: &mut Reproduction) -> Result<(), Error> {
-    let scenario = Scenario::parse(MPEG, AS_WRITTEN)?;
+    let scenario = Scenario::parse(MPEG, &[])?;
     let mut simulation = scenario.build(scenario.seed())?;
     let (camera, _) =
         simulation.world().topology().devices().next().expect("the camera comes first");
@@ -77,7 +76,7 @@ struct Trip {
 
 /// The train's first trip along the line.
 fn trip(text: &str) -> Result<Trip, Error> {
-    let scenario = Scenario::parse(text, AS_WRITTEN)?;
+    let scenario = Scenario::parse(text, &[])?;
     let mut simulation = scenario.build(scenario.seed())?;
     let modem = simulation.modem(1, Colour::Blue).expect("the experiment has a train");
     let mut links: Vec<(f64, LinkBudget)> = Vec::new();

@@ -10,12 +10,13 @@ use netsim_analysis::published::{Comparison, Curves, Reproduction, Verdict};
 use netsim_analysis::{critical_event, etcs, lte_delay};
 use netsim_core::stats::Interval;
 
+use crate::Error;
 use crate::brakes::{self, BrakeSummary, Effort, Recipe};
-use crate::numbers::tidy;
+use crate::numbers::significant;
 use crate::output::{Cell, Folder};
 use crate::report::{Axis, Chart, Mark, Page, Pen, Series, Table};
 use crate::run::Control;
-use crate::{Error, Scenario};
+use crate::scenario::Input;
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
 pub(crate) enum Paper {
@@ -59,7 +60,7 @@ fn find_brakes(
     precision: f64,
     control: &Control,
 ) -> Result<Interval, Error> {
-    let scenario = Scenario::parse(text, settings)?;
+    let scenario = Input::from_text(text, settings).scenario(&[])?;
     let effort = Effort { precision, budget: Duration::from_secs(600), limit: None };
     let summary = BrakeSummary::new(
         &scenario,
@@ -98,9 +99,8 @@ fn chart(name: &str, curves: &Curves) -> Chart {
 /// The published value and ours, for people.
 fn values(Comparison { published, ours, unit, .. }: &Comparison) -> [String; 2] {
     let show = |number: f64, digits: usize| {
-        let rounded = format!("{number:.*e}", digits - 1).parse().unwrap_or(number);
         let unit = if number == 1.0 && *unit == "units" { "unit" } else { unit };
-        format!("{} {unit}", tidy(rounded)).trim_end().to_owned()
+        format!("{} {unit}", significant(number, digits)).trim_end().to_owned()
     };
     match *published {
         Some(tried) if *unit == Comparison::CASES => {

@@ -75,7 +75,7 @@ impl Observer for Incidents {
                 None => self.unanswered.add(place, 1.0),
             }
         } else if let Some(joined) = record.downcast_ref::<Association>() {
-            if let Some(old) = joined.replaces.filter(|old| old.from.node != joined.to.node) {
+            if let Some(old) = joined.handover() {
                 let (place, outage) = (self.place(now, joined.pose.along()), now - old.left_at);
                 let side = usize::from(self.red_modems.contains(&joined.station));
                 self.outages[side].add(place, outage.as_millis());

@@ -143,7 +143,7 @@ fn coverage(summary: &RunSummary) -> Vec<(&'static str, String)> {
         let levels = if means.is_empty() {
             String::new()
         } else {
-            format!("; beacons {mean:.1} dBm on average, {weakest:.1} dBm at worst")
+            format!("; beacons {mean:.1} dBm on average, the weakest single one {weakest:.1} dBm")
         };
         format!("connected {} of the time{levels}", percent(connected))
     };

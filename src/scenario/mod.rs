@@ -54,12 +54,12 @@ fn to_text(document: &Document) -> Result<String, Error> {
 
 impl Scenario {
     /// Reads a scenario file. Each override has the form `key.path=value`.
-    pub fn load(path: impl AsRef<Path>, overrides: &[impl AsRef<str>]) -> Result<Self, Error> {
+    pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, Error> {
         Input::read(Some(path.as_ref()), overrides)?.scenario(&[])
     }
 
     /// Reads a scenario from its text. Its paths are relative to the working folder.
-    pub fn parse(text: &str, overrides: &[impl AsRef<str>]) -> Result<Self, Error> {
+    pub fn parse(text: &str, overrides: &[&str]) -> Result<Self, Error> {
         Input::from_text(text, overrides).scenario(&[])
     }
 

@@ -60,7 +60,7 @@ pub(super) const FIGURES: [Figure; 24] = [
     figure("data_frames", Amount, |run| Some(run.frames.data as f64)),
     figure("retries", Amount, |run| Some(run.frames.retry as f64)),
     figure("headway_mean_s", Amount, |run| run.service.headway_s.mean),
-    figure("delay_mean_s", Amount, |run| run.service.delay_s.mean.filter(|_| run.service.moving_block)),
+    figure("train_delay_mean_s", Amount, |run| run.service.delay_s.mean.filter(|_| run.service.moving_block)),
 ];
 
 pub(super) fn place_of(name: &str) -> usize {
@@ -84,7 +84,7 @@ impl Row {
     }
 }
 
-/// What `rows` say together: the worst of each limit, and the brakes of all.
+/// What `rows` say together: their worst levels and times, mean shares, and all brakes.
 pub(super) fn measures(rows: &[&Row]) -> Measures {
     let values = |name| {
         let place = place_of(name);

@@ -19,7 +19,7 @@ const CHARTS: [(&str, &str, &str, f64, &str); 9] = [
     ("round_trip_max_ms", "Longest round trip of a run", "ms", 1.0, "max_round_trip"),
     ("video_delivery", "Video delivered, in the worst flow", "%", 100.0, "min_video_delivery"),
     ("goodput_bps", "Goodput of all flows", "Mb/s", 1e-6, ""),
-    ("delay_mean_s", "Mean delay of trains", "s", 1.0, ""),
+    ("train_delay_mean_s", "Mean delay of trains", "s", 1.0, ""),
 ];
 
 fn cells(point: &PointSummary) -> [String; 7] {

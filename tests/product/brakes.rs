@@ -212,3 +212,23 @@ fn a_link_model_is_fitted_without_the_faults_that_it_ignores() {
     assert_eq!(rate(&failed), rate(&brakes("brakes", &case)));
     assert_eq!(failed["ignores"][0], "the schedule of faults");
 }
+
+#[test]
+fn a_point_that_fails_loses_no_earlier_one_and_a_campaign_keeps_its_precision() {
+    let desk = Desk::new();
+    let curve = ["brakes", "--method=exact", "--vary=cbtc.validity=5s,100ms", "--out=curve"];
+    assert_eq!(desk.run(&curve).status.code(), Some(2));
+    assert_eq!(read_csv(desk.path("curve/points.csv")).len(), 1);
+
+    let shard = ["brakes", "--method=exact", "--shard=1/1", "--out=parts"];
+    desk.succeed(&shard);
+    assert!(desk.fail(&[&shard[..], &["--precision=0.01"]].concat()).contains("precision"));
+}
+
+#[test]
+fn a_rate_that_only_just_misses_shows_the_digits_that_differ() {
+    let words =
+        arguments("brakes", &["--method=exact", "requirements.max_brakes_per_hour=6.46e-9"]);
+    let output = Desk::new().run(&words.iter().map(String::as_str).collect::<Vec<_>>());
+    assert!(String::from_utf8_lossy(&output.stdout).contains("6.46009e-9 per hour  MISSED"));
+}

@@ -170,6 +170,8 @@ fn a_bad_scenario_is_refused_with_its_line_and_cause() {
             5,
             "only 4 sites fit",
         ),
+        ("[trackside]\nfirst_site = '600 m'", 2, "beyond the end of the track"),
+        ("track.length = '1 km'\n[trackside]\nfirst_site = '600 m'\nsites = 4", 4, "only 2 sites"),
         ("[cbtc]\nmessage_loss = nan", 2, "between 0 and 1"),
         ("[cbtc]\ncc_period = '0 ms'", 2, "between 1 ms"),
         ("[propagation]\nmodel = 'friis'\nexponent = 3", 3, "does not apply"),

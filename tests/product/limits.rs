@@ -62,7 +62,7 @@ fn no_key_takes_a_number_that_is_not_finite_and_no_zero_or_negative_one_panics_o
     numbers("", &toml::Value::Table(full.parse().unwrap()), &mut keys);
     assert!(keys.len() > 100);
     for (key, unit) in keys {
-        let read = |number| cbtcsim::Scenario::parse(&full, &[format!("{key}={number}{unit}")]);
+        let read = |number| cbtcsim::Scenario::parse(&full, &[&format!("{key}={number}{unit}")]);
         assert!(["nan", "inf", "-inf"].into_iter().all(|number| read(number).is_err()), "{key}");
         for scenario in ["0", "-1"].into_iter().flat_map(read) {
             let summary = scenario.build(scenario.seed()).unwrap().run_for(scenario.duration());

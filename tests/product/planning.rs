@@ -141,7 +141,7 @@ fn a_plan_keeps_a_margin_for_shadowing_and_is_put_on_the_map() {
     desk.write("line.csv", "longitude,latitude\n7.0,46.0\n7.01,46.0\n7.02,46.004\n");
     desk.write("s.toml", "duration = '1 min'\nshadowing.sigma = '3 dB'\ntrack.file = 'line.csv'\nrequirements.min_rssi = '-76 dBm'");
     let plan = desk.json(&["plan", "s.toml", "--out=plan"]);
-    assert!(plan["margin_db"].as_f64() > Some(6.0), "{}", plan["steps"]);
+    assert!(plan["median_margin_db"].as_f64() > Some(6.0), "{}", plan["steps"]);
     for seed in 100..105 {
         desk.succeed(&["coverage", "plan/planned.toml", &format!("--seed={seed}")]);
     }
@@ -236,7 +236,7 @@ fn coverage_and_plans_see_the_narrow_nulls_close_to_a_site() {
         found["requirements"][0]["value"].as_f64().unwrap()
     });
     assert!((usual - fine).abs() < 0.3, "{usual} {fine}");
-    assert_near(&plan["margin_db"], fine + 69.0, 0.3);
+    assert_near(&plan["median_margin_db"], fine + 69.0, 0.3);
 }
 
 #[test]
@@ -250,4 +250,13 @@ fn a_plan_is_found_under_a_ceiling_dipole_and_for_a_reach_of_metres() {
     let plan = desk.json(&[&short[..], &[&level]].concat());
     let sites = plan["sites"].as_array().unwrap().len() as f64;
     assert!((sites - (400.0_f64 / 18.2).ceil()).abs() <= 1.0, "{sites}");
+}
+
+#[test]
+fn a_plan_that_its_user_has_edited_is_not_replaced() {
+    let (desk, plan) = (desk(), ["plan", "plain.toml", "--set=track.length=500 m", "--out=plan"]);
+    desk.succeed(&plan);
+    desk.succeed(&plan);
+    desk.write("plan/sites.csv", "position\n0\n");
+    assert!(desk.fail(&plan).contains("sites.csv: has been edited"));
 }

@@ -179,3 +179,22 @@ fn a_point_that_fails_leaves_the_others_and_names_stay_text() {
     );
     assert!(!desk.path("none").exists());
 }
+
+/// Never make that folder anew: it stands for those that users keep.
+#[test]
+fn a_campaign_of_format_1_opens_whole() {
+    let (desk, kept) = (Desk::new(), crate::support::project("tests/reference/campaign-1"));
+    let kept = desk.files(kept.to_str().unwrap());
+    std::fs::create_dir_all(desk.path("old/records")).unwrap();
+    let stored = kept.iter().filter(|(name, _)| !name.ends_with(".csv"));
+    stored.for_each(|(name, bytes)| desk.write(&format!("old/{name}"), bytes));
+    let sweep = ["sweep", "--set=duration=30 s", "--vary=cbtc.message_loss=0,0.7", "--runs=2"];
+    desk.succeed(&[&sweep[..], &["--merge", "--out=old"]].concat());
+
+    let then = read_csv(crate::support::project("tests/reference/campaign-1/runs.csv"));
+    let now = read_csv(desk.path("old/runs.csv"));
+    assert_eq!((then.len(), now.len()), (4, 4));
+    assert!(
+        then.iter().zip(now).all(|(then, now)| then.iter().all(|(key, cell)| now[key] == *cell))
+    );
+}

@@ -46,7 +46,7 @@ impl Application for Ping {
     fn on_timer(&mut self, timer: Timer, cx: &mut Context<'_>) {
         let sent = cx.now().as_nanos();
         let head = [(sent >> 32) as u32, sent as u32, 0, 0, 0, 0];
-        cx.send(self.request, Payload { head, size: Bytes(64) });
+        cx.send(self.request, Payload::new(Bytes(64), head));
         let wait = seconds(cx.stream(self.jitter).random_range(0.5..1.5));
         cx.set_timer(cx.now() + wait, timer);
     }

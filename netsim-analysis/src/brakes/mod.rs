@@ -60,8 +60,14 @@ pub use protocol::{Clocks, Protocol};
 pub use simulation::{Simulation, SimulationTally};
 pub use timing::Timing;
 
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for super::ConditionalTally {}
+    impl Sealed for super::SimulationTally {}
+}
+
 /// What batches of a random method have found. The default is the tally of no work.
-pub trait Tally: Clone + Default + Send + Serialize + DeserializeOwned {
+pub trait Tally: sealed::Sealed + Clone + Default + Send + Serialize + DeserializeOwned {
     /// Adds a batch of the same method and inputs, run with another seed. The order of merging
     /// changes only the rounding.
     fn merge(&mut self, other: &Self);

@@ -30,7 +30,9 @@ pub use parameters::{Handovers, Parameters};
 #[doc(hidden)]
 pub use published::published;
 pub use search::{Cause, LeastSilence};
-pub use simulation::{DEFAULT_EFFORT, Simulated};
+#[doc(hidden)]
+pub use simulation::DEFAULT_EFFORT;
+pub use simulation::Simulated;
 pub use solution::{Bounds, Causes, Solution, Variants};
 
 /// The chance that at least one of two independent things happens. It keeps chances far below the

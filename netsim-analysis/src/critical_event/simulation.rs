@@ -10,6 +10,7 @@ use super::{Handovers, Parameters};
 use crate::sampling::{check_effort, exponential, failed_attempts};
 
 /// The number of journeys that takes about half a second with the default parameters.
+#[doc(hidden)]
 pub const DEFAULT_EFFORT: u64 = 2000;
 
 /// The most copies and outages in one run.

@@ -28,5 +28,7 @@ pub use link::{Link, LinkStates};
 pub use parameters::{LinkKind, Parameters};
 #[doc(hidden)]
 pub use published::published;
-pub use simulation::{DEFAULT_EFFORT, Simulated};
+#[doc(hidden)]
+pub use simulation::DEFAULT_EFFORT;
+pub use simulation::Simulated;
 pub use solution::{Headway, Solution};

@@ -14,6 +14,7 @@ use super::outages::Outages;
 use crate::sampling::{check_effort, exponential};
 
 /// The number of reports that takes about half a second.
+#[doc(hidden)]
 pub const DEFAULT_EFFORT: u64 = 6_000_000;
 
 /// The most reports, outages and stops in one run.

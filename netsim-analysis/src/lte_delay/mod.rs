@@ -45,7 +45,9 @@ pub use parameters::{Direction, Parameters};
 pub use published::published;
 pub use quantities::{Bits, Period, RiceFactor};
 pub use rate::RateModel;
-pub use simulation::{DEFAULT_EFFORT, Simulated};
+#[doc(hidden)]
+pub use simulation::DEFAULT_EFFORT;
+pub use simulation::Simulated;
 pub use solution::{Methods, Solution};
 
 /// ln Σ exp(term), for terms whose exponentials would overflow or vanish.

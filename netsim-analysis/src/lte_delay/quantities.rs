@@ -66,6 +66,7 @@ impl Serialize for Bits {
 /// The time between two bursts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(untagged, try_from = "Written")]
+#[non_exhaustive]
 pub enum Period {
     /// In time units: `120`.
     Units(u32),
@@ -90,6 +91,7 @@ impl TryFrom<Written> for Period {
 /// The power of the direct path over that of the scattered ones.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(untagged, try_from = "Written")]
+#[non_exhaustive]
 pub enum RiceFactor {
     /// As a plain ratio: `5`.
     Linear(f64),

@@ -12,6 +12,7 @@ use super::{Fading, Parameters};
 use crate::sampling::check_effort;
 
 /// The number of time units that takes about half a second under heavy load. Idle units are free.
+#[doc(hidden)]
 pub const DEFAULT_EFFORT: u64 = 250_000;
 
 /// The most slots in one run.

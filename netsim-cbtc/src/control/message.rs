@@ -48,7 +48,7 @@ impl Message {
             thousandths(self.progress.speed.0),
             self.authority.map_or(0, |authority| thousandths(authority.0)),
         ];
-        Payload { head, size }
+        Payload::new(size, head)
     }
 
     pub fn leg(&self) -> Leg {

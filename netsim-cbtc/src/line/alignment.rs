@@ -138,7 +138,6 @@ impl Alignment {
 
     /// The pose of a place. Beyond its ends, the line runs straight on.
     #[inline(never)]
-    #[doc(hidden)]
     pub fn pose(&self, place: Place, height: Metres) -> Pose {
         let at = place.chainage.0;
         let next = self.knots.partition_point(|knot| knot.at <= at).clamp(1, self.knots.len() - 1);

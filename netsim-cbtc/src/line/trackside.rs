@@ -195,10 +195,14 @@ impl Trackside {
                 "sites",
                 format_args!("the line would be longer than {LONGEST_TRACK}"),
             )?;
+            let reason =
+                format_args!("puts the last site beyond the end of the track, at {length}");
+            Invalid::unless(sites[sites.len() - 1] <= length + HAIR, "first_site", reason)?;
             return Ok((sites, length));
         };
         // On an endless track, a site one whole lap on would be the first one again.
-        let limit = if endless { self.first_site + length - HAIR } else { length + HAIR };
+        let limit =
+            if endless && self.first_site < HAIR + HAIR { length - HAIR } else { length + HAIR };
         let wanted = self.sites.unwrap_or(MOST_SITES + 1) as usize;
         let sites: Vec<_> =
             positions.take_while(|&position| position <= limit).take(wanted).collect();

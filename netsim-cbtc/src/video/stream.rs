@@ -24,6 +24,7 @@ pub struct Pictures {
     /// The flow.
     pub flow: FlowId,
     /// Its frame table.
+    #[doc(hidden)]
     pub group: Arc<Group>,
     /// Pictures of which every packet was sent.
     pub sent: u64,
@@ -105,13 +106,8 @@ impl Application for Camera {
         }
         let picture = &self.group.pictures[self.picture];
         let size = Bytes((picture.size.0 - self.packet * self.payload.0).min(self.payload.0));
-        cx.send(
-            self.flow,
-            Payload {
-                head: [0, self.pictures_sent as u32, self.packet, picture.packets, 0, 0],
-                size,
-            },
-        );
+        let head = [0, self.pictures_sent as u32, self.packet, picture.packets, 0, 0];
+        cx.send(self.flow, Payload::new(size, head));
         self.packet += 1;
         if self.packet == picture.packets {
             (self.picture, self.packet) = (self.picture + 1, 0);

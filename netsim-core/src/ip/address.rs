@@ -35,7 +35,6 @@ impl IpVersion {
     }
 
     /// The EtherType that announces it.
-    #[doc(hidden)]
     pub fn ether_type(self) -> u16 {
         match self {
             Self::V4 => 0x0800,
@@ -46,7 +45,12 @@ impl IpVersion {
     /// Checks that a UDP payload is at least `least` and fits one packet.
     #[doc(hidden)]
     pub fn check_payload(self, key: &str, payload: Bytes, least: Bytes) -> Result<(), Invalid> {
-        Invalid::outside(key, payload, least..=Bytes(LARGEST_PACKET - self.headers().0))
+        Invalid::outside(key, payload, least..=self.largest_payload())
+    }
+
+    #[inline]
+    pub(crate) fn largest_payload(self) -> Bytes {
+        Bytes(LARGEST_PACKET - self.headers().0)
     }
 }
 

@@ -36,7 +36,7 @@ pub enum FadingLaw {
     Nakagami(f64),
 }
 
-/// A model of fast fading. Each link keeps a [`Fade`].
+/// A model of fast fading.
 #[derive(Debug)]
 pub struct Fading {
     standing_doppler: Hertz,

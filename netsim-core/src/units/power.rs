@@ -34,8 +34,8 @@ pub struct Milliwatts(pub f64);
 
 fn parse_level(text: &str, expected: &str, units: &[Unit]) -> Result<f64, UnitError> {
     match text::split(text, expected)? {
-        (number, "mW") if number > 0.0 => Ok(Milliwatts(number).to_dbm().0),
-        (number, "W") if number > 0.0 => Ok(Milliwatts(number).to_dbm().0 + 30.0),
+        (number, "mW" | "mw") if number > 0.0 => Ok(Milliwatts(number).to_dbm().0),
+        (number, "W" | "w") if number > 0.0 => Ok(Milliwatts(number).to_dbm().0 + 30.0),
         _ => text::parse(text, expected, units),
     }
 }

@@ -6,8 +6,11 @@ use std::str::FromStr;
 
 use serde::de::{self, Visitor};
 
+/// Keeps other crates from implementing [`Quantity`], so that it can grow.
+pub trait Sealed {}
+
 /// A value with a unit, which can be read from text and drawn from a range.
-pub trait Quantity: Copy + PartialOrd + fmt::Display + FromStr<Err = UnitError> {
+pub trait Quantity: Sealed + Copy + PartialOrd + fmt::Display + FromStr<Err = UnitError> {
     /// What it measures, with an example: `a length such as "250 m"`.
     const EXPECTED: &'static str;
 
@@ -143,6 +146,8 @@ pub(super) const PATTERN: &str = r"^\s*[-+−]?[0-9.,_]+([eE][-+]?[0-9]+)?\s*[^0
 /// Gives a quantity its serde form, which is its text form, and the schema of that.
 macro_rules! serde_as_text {
     ($name:ident) => {
+        impl super::text::Sealed for $name {}
+
         impl serde::Serialize for $name {
             fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
                 to.collect_str(self)

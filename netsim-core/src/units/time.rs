@@ -49,6 +49,7 @@ impl Time {
     }
 
     /// In whole microseconds, rounded towards zero.
+    #[doc(hidden)]
     pub const fn as_micros(self) -> i64 {
         self.0 / 1000
     }

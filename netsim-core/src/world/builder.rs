@@ -13,7 +13,7 @@ use crate::flow::Ledger;
 use crate::ip::{Addresses, Destination, Route, planning};
 use crate::mobility::{Mobility, Pose, Space};
 use crate::scheduler::Scheduler;
-use crate::units::Time;
+use crate::units::{Speed, Time};
 use crate::{
     AppId, ChannelId, DeviceId, Flow, FlowId, Invalid, NodeId, Seed, Stream, StreamId, SubnetId,
     Timer,
@@ -93,12 +93,13 @@ impl WorldBuilder {
         self.place_node(name, Placement::Fixed(pose.into()))
     }
 
-    /// Adds a node that moves.
+    /// Adds a node that moves, at up to 10 km/s.
     pub fn add_moving_node(
         &mut self,
         name: &str,
         mobility: impl Mobility,
     ) -> Result<NodeId, Invalid> {
+        Invalid::outside("top_speed", mobility.top_speed(), Speed(0.0)..=Speed(1e4))?;
         let placement =
             Placement::Moving { mover: self.movers.len(), top_speed: mobility.top_speed() };
         self.movers.push(Box::new(mobility));

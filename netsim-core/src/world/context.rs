@@ -84,6 +84,10 @@ impl Context<'_> {
     }
 
     /// Sends a datagram of `flow`.
+    ///
+    /// # Panics
+    ///
+    /// The payload is larger than [`Payload::new`] allows.
     #[inline]
     pub fn send(&mut self, flow: FlowId, payload: Payload) {
         let packet = self.new_packet(flow, payload);
@@ -100,6 +104,7 @@ impl Context<'_> {
     #[inline]
     fn new_packet(&mut self, flow: FlowId, payload: Payload) -> Packet {
         let socket = &self.kernel.topology.sockets[flow.index()];
+        assert!(payload.size <= socket.version.largest_payload(), "the payload fits no frame");
         let ledger = &mut self.kernel.ledgers[flow.index()];
         ledger.sent += 1;
         Packet {

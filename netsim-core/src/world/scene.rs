@@ -48,7 +48,6 @@ impl<'a> Scene<'a> {
     }
 
     /// The mobility of a node, if it is a `T`.
-    #[doc(hidden)]
     pub fn mobility<T: Mobility>(&self, node: NodeId) -> Option<&'a T> {
         (self.movers[self.topology.mover(node)?].as_ref() as &dyn Any).downcast_ref()
     }

@@ -26,6 +26,7 @@ pub struct Rate(u8);
 
 impl Rate {
     /// Every rate, slowest first.
+    #[doc(hidden)]
     pub const ALL: [Self; 8] =
         [Self(0), Self(1), Self(2), Self(3), Self(4), Self(5), Self(6), Self(7)];
     /// The slowest rate.

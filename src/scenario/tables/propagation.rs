@@ -62,7 +62,7 @@ pub(in crate::scenario) struct PropagationTable {
     /// For `tunnel`; by default local-mean.
     method: Option<TunnelMethod>,
     /// For `tunnel`; by default vertical.
-    #[serde(alias = "polarization")]
+    #[serde(rename = "polarization", alias = "polarisation")]
     polarisation: Option<Polarisation>,
     /// For `tunnel`: the r.m.s. height of its walls' unevenness; by default none.
     roughness: Option<Metres>,
@@ -209,7 +209,7 @@ impl PropagationTable {
             ("width", self.width.is_some(), &[Tunnel]),
             ("height", self.height.is_some(), &[Tunnel]),
             ("method", self.method.is_some(), &[Tunnel]),
-            ("polarisation", self.polarisation.is_some(), &[Tunnel]),
+            ("polarization", self.polarisation.is_some(), &[Tunnel]),
             ("roughness", self.roughness.is_some(), &[Tunnel]),
             ("permittivity", self.permittivity.is_some(), &[Tunnel]),
             ("conductivity", self.conductivity.is_some(), &[Tunnel]),

@@ -1,6 +1,6 @@
-//! Makes `docs/keys.md` and `docs/scenario.schema.json` from the schema that the program prints.
+//! Makes `keys.md`, `columns.md` and `scenario.schema.json` in `docs` from what the program writes.
 //!
-//! `UPDATE_DOCS=1 cargo test --workspace --test product manual` writes both.
+//! `UPDATE_DOCS=1 cargo test --workspace --test product manual` writes them.
 
 use serde_json::Value;
 
@@ -100,11 +100,43 @@ fn the_reference_and_the_schema_are_those_of_the_code() {
         keys += &reference.table(done);
         done += 1;
     }
-    for (name, text) in [("docs/keys.md", keys), ("docs/scenario.schema.json", printed)] {
-        if std::env::var_os("UPDATE_DOCS").is_some() {
-            std::fs::write(project(name), &text).unwrap();
+    assert_current("docs/keys.md", &keys);
+    assert_current("docs/scenario.schema.json", &printed);
+}
+
+#[test]
+fn the_columns_are_those_that_the_commands_write() {
+    let (desk, line) = (Desk::new(), ["--set=duration=5 s", "--set=flow=[{ kind = 'mpeg' }]"]);
+    let mut page = "# Columns\n\nThis page is made from the tables that `--out` writes. With `--vary`, each varied key \
+        comes first.\nAn empty cell has no value.\n\n| Command | Table | Columns |\n|---|---|---|\n".to_owned();
+    let commands: [(&str, &[&str]); 9] = [
+        ("run", &[line[0], line[1], "--runs=2"]),
+        ("coverage", &[]),
+        ("brakes", &["--method=exact"]),
+        ("sweep", &line),
+        ("plan", &line),
+        ("model etcs", &[]),
+        ("model critical-event", &[]),
+        ("model lte-delay", &[]),
+        ("reproduce", &["zimmermann"]),
+    ];
+    for (command, flags) in commands {
+        desk.succeed(
+            &[&command.split(' ').collect::<Vec<_>>(), flags, &["--out", command]].concat(),
+        );
+        for (name, bytes) in desk.files(command).iter().filter(|file| file.0.ends_with(".csv")) {
+            let header =
+                str::from_utf8(bytes).unwrap().lines().next().unwrap().replace(',', "`, `");
+            page += &format!("| `{command}` | `{name}` | `{header}` |\n");
         }
-        let kept = std::fs::read_to_string(project(name)).unwrap();
-        assert!(kept == text, "{name} is out of date: run this test with UPDATE_DOCS=1");
     }
+    assert_current("docs/columns.md", &page);
+}
+
+fn assert_current(name: &str, text: &str) {
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        std::fs::write(project(name), text).unwrap();
+    }
+    let kept = std::fs::read_to_string(project(name)).unwrap();
+    assert!(kept == text, "{name} is out of date: run this test with UPDATE_DOCS=1");
 }

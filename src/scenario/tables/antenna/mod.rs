@@ -55,6 +55,7 @@ struct AntennaTable {
     /// The cut that holds where two cuts cross and disagree.
     prefer_cut: Option<Plane>,
     /// Picks a port of an NSMA file; by default the first of these that it has.
+    #[serde(alias = "polarisation")]
     polarization: Option<Polarization>,
     /// The angle in the first column of a matrix.
     rows: Option<RowAngle>,
