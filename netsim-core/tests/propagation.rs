@@ -264,8 +264,8 @@ fn a_fit_finds_the_line_and_a_trace_gives_back_its_samples() {
         .collect();
     let fit = Survey::new(samples.clone()).unwrap().fit();
     assert!((fit.exponent.estimate - 2.5).abs() < 1e-12 && (fit.level_at_1m.0 + 40.0).abs() < 1e-9);
-    assert!((fit.sigma.0 - (32.0f64 / 6.0).sqrt()).abs() < 1e-9);
-    assert!((fit.exponent.high - 2.5 - 2.447 * fit.sigma.0 / 1000f64.sqrt()).abs() < 1e-3);
+    assert!((fit.sigma.0 - (32.0f64 / 7.0).sqrt()).abs() < 1e-9);
+    assert!((fit.exponent.high - 2.5 - 2.447 * (32.0f64 / 6.0 / 1000.0).sqrt()).abs() < 1e-3);
 
     let survey = Survey::new([&samples[..], &[(Metres(30.0), Dbm(-95.0))]].concat()).unwrap();
     let trace = Trace::new(&survey, Dbm(10.0), Some(Gain(5.0)));

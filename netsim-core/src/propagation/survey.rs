@@ -23,7 +23,7 @@ pub struct Fit {
     pub exponent: Interval,
     /// The level that the line gives at 1 m.
     pub level_at_1m: Dbm,
-    /// The standard deviation of the samples about the line.
+    /// The sample standard deviation of the levels about the line.
     pub sigma: Db,
 }
 
@@ -66,12 +66,13 @@ impl Survey {
         let spread = sum(&|x, _| (x - mean_x).powi(2));
         let exponent = -sum(&|x, y| (x - mean_x) * (y - mean_y)) / spread;
         let level_at_1m = mean_y + exponent * mean_x;
-        let variance = sum(&|x, y| (y - level_at_1m + exponent * x).powi(2)) / (count - 2.0);
+        let squares = sum(&|x, y| (y - level_at_1m + exponent * x).powi(2));
+        let error = (squares / (count - 2.0) / spread).sqrt();
         Fit {
-            exponent: Interval::student(exponent, (variance / spread).sqrt(), count - 2.0)
+            exponent: Interval::student(exponent, error, count - 2.0)
                 .expect("a survey has three samples"),
             level_at_1m: Dbm(level_at_1m),
-            sigma: Db(variance.sqrt()),
+            sigma: Db((squares / (count - 1.0)).sqrt()),
         }
     }
 }
