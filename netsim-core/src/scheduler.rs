@@ -45,6 +45,8 @@ const WORDS: usize = 64 * GROUPS;
 const SLOTS: usize = 64 * WORDS;
 /// An event that would have to be sorted past more than this many in its slot goes to the heap.
 const LONGEST_WALK: usize = 16;
+/// The index that no node has.
+const NO_NODE: u16 = u16::MAX;
 
 #[derive(Debug, Clone, Copy)]
 struct Entry<E> {
@@ -101,8 +103,11 @@ pub(crate) struct Scheduler<E> {
     occupied_words: [u64; GROUPS],
     /// Each entry with the node that follows it.
     nodes: Vec<(Entry<E>, u16)>,
-    spare_nodes: Vec<u16>,
+    /// The first of the chain of nodes that are not in use.
+    spare: u16,
     heap: BinaryHeap<Entry<E>>,
+    /// The time of the heap's first entry.
+    heap_due: Time,
 }
 
 impl<E: Copy> Scheduler<E> {
@@ -114,8 +119,9 @@ impl<E: Copy> Scheduler<E> {
             occupied: [0; WORDS],
             occupied_words: [0; GROUPS],
             nodes: Vec::new(),
-            spare_nodes: Vec::new(),
+            spare: NO_NODE,
             heap: BinaryHeap::new(),
+            heap_due: Time::NEVER,
         }
     }
 
@@ -131,15 +137,13 @@ impl<E: Copy> Scheduler<E> {
     pub fn schedule(&mut self, at: Time, target: E, timer: Timer) {
         let at = at.max(self.now);
         self.scheduled += 1;
-        if slot_number(at).wrapping_sub(slot_number(self.now)) >= SLOTS {
-            return self.push_to_heap(at, target, timer);
-        }
-        let Some(node) = self.spare_nodes.pop().or_else(|| self.new_node(target)) else {
-            return self.push_to_heap(at, target, timer);
+        let (node, slot) = (self.spare, slot_number(at) % SLOTS);
+        let is_near = slot_number(at).wrapping_sub(slot_number(self.now)) < SLOTS;
+        let Some(place) = self.nodes.get_mut(usize::from(node)).filter(|_| is_near) else {
+            return self.schedule_slowly(at, target, timer, is_near);
         };
-        let slot = slot_number(at) % SLOTS;
-        self.nodes[usize::from(node)] =
-            (Entry { at, sequence: self.scheduled, target, timer }, node);
+        self.spare = place.1;
+        *place = (Entry { at, sequence: self.scheduled, target, timer }, node);
         if self.occupied[slot / 64] & 1 << (slot % 64) == 0 {
             self.occupied[slot / 64] |= 1 << (slot % 64);
             self.occupied_words[slot / 4096] |= 1 << (slot / 64 % 64);
@@ -149,17 +153,22 @@ impl<E: Copy> Scheduler<E> {
         }
     }
 
+    /// For an event beyond the wheel, or one for which there is no spare node.
     #[inline(never)]
-    fn push_to_heap(&mut self, at: Time, target: E, timer: Timer) {
-        self.heap.push(Entry { at, sequence: self.scheduled, target, timer });
+    fn schedule_slowly(&mut self, at: Time, target: E, timer: Timer, is_near: bool) {
+        let entry = Entry { at, sequence: self.scheduled, target, timer };
+        if is_near && self.nodes.len() < usize::from(NO_NODE) {
+            self.spare = self.nodes.len() as u16;
+            self.nodes.push((entry, NO_NODE));
+            self.schedule(at, target, timer);
+        } else {
+            self.push_to_heap(entry);
+        }
     }
 
-    #[cold]
-    fn new_node(&mut self, target: E) -> Option<u16> {
-        let node = u16::try_from(self.nodes.len()).ok()?;
-        self.nodes
-            .push((Entry { at: self.now, sequence: 0, target, timer: Timer::default() }, node));
-        Some(node)
+    fn push_to_heap(&mut self, entry: Entry<E>) {
+        self.heap_due = self.heap_due.min(entry.at);
+        self.heap.push(entry);
     }
 
     /// Sorts `node` into a slot that has others, behind those of its own instant.
@@ -174,8 +183,8 @@ impl<E: Copy> Scheduler<E> {
                 if self.nodes[next].0.at > at {
                     break;
                 } else if step == LONGEST_WALK {
-                    self.spare_nodes.push(node);
-                    return self.heap.push(self.nodes[usize::from(node)].0);
+                    self.nodes[usize::from(node)].1 = std::mem::replace(&mut self.spare, node);
+                    return self.push_to_heap(self.nodes[usize::from(node)].0);
                 }
                 before = next;
             }
@@ -209,21 +218,30 @@ impl<E: Copy> Scheduler<E> {
     /// The next event before `end`, with the clock moved to it; or none, with the clock at `end`.
     #[inline(always)]
     pub fn next_before(&mut self, end: Time) -> Option<(E, Timer)> {
-        if let Some(slot) = self.first_slot().map(|slot| slot % SLOTS) {
-            let last = self.lasts[slot];
-            let first = self.nodes[usize::from(last)].1;
-            let (entry, second) = &self.nodes[usize::from(first)];
-            if entry.at < end && self.heap.peek().is_none_or(|other| entry > other) {
-                let (target, timer, second) = (entry.target, entry.timer, *second);
-                self.now = entry.at;
-                self.nodes[usize::from(last)].1 = second;
-                self.occupied[slot / 64] &= !(u64::from(first == last) << (slot % 64));
-                self.occupied_words[slot / 4096] &=
-                    !(u64::from(self.occupied[slot / 64] == 0) << (slot / 64 % 64));
-                self.spare_nodes.push(first);
-                return Some((target, timer));
-            }
+        let Some(slot) = self.first_slot() else { return self.next_of_heap(end) };
+        let (slot, word) = (slot % SLOTS, slot % SLOTS / 64);
+        let last = self.lasts[slot];
+        let first = self.nodes[usize::from(last)].1;
+        let (entry, next) = &mut self.nodes[usize::from(first)];
+        if entry.at >= end.min(self.heap_due)
+            && (entry.at >= end || self.heap.peek().is_some_and(|other| other > entry))
+        {
+            return self.next_of_heap(end);
         }
+        self.now = entry.at;
+        let (event, second) = ((entry.target, entry.timer), std::mem::replace(next, self.spare));
+        self.spare = first;
+        if first == last {
+            self.occupied[word] &= !(1 << (slot % 64));
+            self.occupied_words[word / 64] &= !(u64::from(self.occupied[word] == 0) << (word % 64));
+        } else {
+            self.nodes[usize::from(last)].1 = second;
+        }
+        Some(event)
+    }
+
+    #[inline(never)]
+    fn next_of_heap(&mut self, end: Time) -> Option<(E, Timer)> {
         let Some(&Entry { at, target, timer, .. }) =
             self.heap.peek().filter(|entry| entry.at < end)
         else {
@@ -231,6 +249,7 @@ impl<E: Copy> Scheduler<E> {
             return None;
         };
         self.heap.pop();
+        self.heap_due = self.heap.peek().map_or(Time::NEVER, |entry| entry.at);
         self.now = at;
         Some((target, timer))
     }

@@ -12,10 +12,12 @@ use crate::medium::Medium;
 use crate::report::{FrameCounts, StationReport, Totals};
 use crate::setup::{Port, Setup};
 
+/// What a beacon needs fills the first two cache lines.
 #[derive(Clone)]
+#[repr(C, align(64))]
 pub(crate) struct Unit {
-    pub mac: Mac,
     pub role: Role,
+    pub mac: Mac,
     /// False while its node has failed.
     pub powered: bool,
 }

@@ -159,13 +159,13 @@ pub(crate) struct Installation {
     pub backoff: StreamId,
     /// For rate control and the phase of beacons.
     pub management: StreamId,
+    /// For the variates that belong to a frame, or to an epoch of fading.
+    pub decoding: StreamId,
     pub is_access_point: bool,
     pub antenna: Arc<Antenna>,
     pub tx_power: Dbm,
     pub tx_milliwatts: Milliwatts,
     pub top_speed: Speed,
-    /// For the variates that belong to a frame, or to an epoch of fading.
-    pub decoding: StreamId,
     /// The one channel of an access point, or those that a station scans.
     pub channels: Vec<Tuning>,
 }

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::lane::{Carried, Lane};
+use slab::Slab;
+
+use super::lane::{Lane, Passage};
 use super::{Wire, plug};
 use crate::capture::{Framing, write_datagram};
 use crate::units::{Bytes, Time};
@@ -27,7 +29,8 @@ pub fn ethernet(
     Invalid::unless(nodes.len() >= 2, "nodes", "a switch joins at least two nodes")?;
     let (channel, devices) = plug(net, nodes, Framing::Ethernet);
     let lanes = vec![Default::default(); nodes.len()];
-    net.install_channel(channel, Switch { wire: *wire, devices: devices.as_slice().into(), lanes });
+    let switch = Switch { wire: *wire, devices: devices.as_slice().into(), lanes, frames: Slab::new() };
+    net.install_channel(channel, switch);
     Ok(devices)
 }
 
@@ -37,31 +40,41 @@ struct Switch {
     devices: Arc<[DeviceId]>,
     /// For each port, the lanes that end `AT_SWITCH` and `AT_NODE`.
     lanes: Vec<[Lane; 2]>,
+    /// Those in a queue or on a cable. Each has a timer with its key.
+    frames: Slab<Frame>,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Frame {
+    packet: Packet,
+    /// The ports at which it enters and leaves the switch.
+    ports: [u32; 2],
 }
 
 impl Switch {
-    #[inline]
-    fn carry(
-        &mut self,
-        to: u8,
-        packet: Packet,
-        ports: [u32; 2],
-        cx: &mut Context<'_>,
-    ) -> Option<Carried> {
-        let port = ports[usize::from(to)];
+    /// Puts a frame on the lane that ends `to`, or drops it if the queue is full.
+    #[inline(always)]
+    fn carry(&mut self, key: usize, to: u8, cx: &mut Context<'_>) -> Option<Passage> {
+        let Frame { packet, ports } = &mut self.frames[key];
         let on_wire = Bytes((packet.size().0 + HEADER).max(SHORTEST) + UNSEEN);
-        let lane = &mut self.lanes[port as usize][usize::from(to)];
-        lane.send(&self.wire, (packet, ports), on_wire, Timer::new(to, port, 0), cx)
+        let lane = &mut self.lanes[ports[usize::from(to)] as usize][usize::from(to)];
+        let Some(passage) = lane.admit(&self.wire, on_wire, cx.now()) else {
+            cx.drop_packet(self.frames.remove(key).packet, DropCause::QueueFull);
+            return None;
+        };
+        cx.depart(packet, passage.start);
+        cx.set_timer(passage.end, Timer::new(to, 0, key as u32));
+        Some(passage)
     }
 
     #[inline]
-    fn capture(&self, port: u32, at: Time, carried: &Carried, cx: &mut Context<'_>) {
+    fn capture(&self, port: u32, at: Time, frame: &Frame, cx: &mut Context<'_>) {
         cx.capture(self.devices[port as usize], at, |topology, bytes| {
-            for port in carried.ports.into_iter().rev() {
+            for port in frame.ports.into_iter().rev() {
                 bytes.extend(topology.device(self.devices[port as usize]).addresses.mac());
             }
-            bytes.extend(carried.packet.version().ether_type().to_be_bytes());
-            write_datagram(&carried.packet, topology, bytes);
+            bytes.extend(frame.packet.version().ether_type().to_be_bytes());
+            write_datagram(&frame.packet, topology, bytes);
             bytes.resize(bytes.len().max(SHORTEST as usize), 0);
         });
     }
@@ -72,22 +85,24 @@ impl Channel for Switch {
         let Some(neighbour) = neighbour else {
             return cx.drop_packet(packet, DropCause::NoRoute);
         };
-        if let Some(sent) = self.carry(AT_SWITCH, packet, [port, neighbour], cx) {
-            self.capture(port, sent.start, &sent, cx);
+        let key = self.frames.insert(Frame { packet, ports: [port, neighbour] });
+        if let Some(passage) = self.carry(key, AT_SWITCH, cx).filter(|_| cx.has_taps()) {
+            self.capture(port, passage.start, &self.frames[key], cx);
         }
     }
 
     fn on_timer(&mut self, timer: Timer, cx: &mut Context<'_>) {
-        let arrived = self.lanes[timer.index() as usize][usize::from(timer.kind())].arrive();
+        let key = timer.value() as usize;
         if timer.kind() == AT_SWITCH {
-            self.carry(AT_NODE, arrived.packet, arrived.ports, cx);
+            self.carry(key, AT_NODE, cx);
         } else {
-            self.capture(timer.index(), cx.now(), &arrived, cx);
-            cx.deliver(self.devices[timer.index() as usize], arrived.packet);
+            let frame = self.frames.remove(key);
+            self.capture(frame.ports[1], cx.now(), &frame, cx);
+            cx.deliver(self.devices[frame.ports[1] as usize], frame.packet);
         }
     }
 
     fn for_each_packet(&self, visit: &mut dyn FnMut(&Packet)) {
-        self.lanes.iter().flatten().flat_map(Lane::packets).for_each(visit);
+        self.frames.iter().for_each(|(_, frame)| visit(&frame.packet));
     }
 }

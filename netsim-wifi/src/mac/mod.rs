@@ -107,21 +107,21 @@ enum Tuner {
 #[derive(Clone)]
 #[repr(C)]
 pub(crate) struct Mac {
-    exchange: Option<Exchange>,
-    /// For the end of a backoff, or of the wait for an answer.
-    pub alarm: Alarm,
-    tuner: Tuner,
     /// A beacon that waits for the medium.
     beacon: Option<Management>,
-    /// Data goes only to and from these.
-    pub peers: Vec<Peer>,
-    windows: [Window; 4],
+    /// For the end of a backoff, or of the wait for an answer.
+    pub alarm: Alarm,
+    exchange: Option<Exchange>,
+    tuner: Tuner,
     next_sequence: u16,
     /// A station holds its data back while it has no access point to send it to.
     data_paused: bool,
+    queues: Queues,
+    /// Data goes only to and from these.
+    pub peers: Vec<Peer>,
+    windows: [Window; 4],
     /// The sender and number of the last management frame, to know its retry.
     last_management: Option<(Port, u16)>,
-    queues: Queues,
 }
 
 impl Mac {

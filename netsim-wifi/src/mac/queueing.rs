@@ -59,8 +59,17 @@ impl Radio<'_, '_> {
     }
 
     /// Clears the front of a lane of frames that have expired or whose station has left.
-    #[inline]
+    #[inline(always)]
     pub(super) fn discard_stale(&mut self, lane: Lane) {
+        let is_fresh = |frame: &Queued| frame.to.is_none() && frame.expires > self.now();
+        // A frame in an exchange is older than those behind it.
+        if !self.mac.queues.get(lane).front().is_none_or(is_fresh) {
+            self.discard_each_stale(lane);
+        }
+    }
+
+    #[inline(never)]
+    fn discard_each_stale(&mut self, lane: Lane) {
         let place = usize::from(self.mac.is_sending(lane));
         while let Some(frame) = self.mac.queues.get(lane).get(place) {
             let expired = frame.expires <= self.now();

@@ -33,27 +33,37 @@ impl Radio<'_, '_> {
         while self.mac.exchange.is_none() && self.mac.tuner == Tuner::Steady {
             let (rules, now) = (&self.setup.access, self.now());
             let contention = self.medium.contention(self.port);
-            let waits = self
-                .mac
-                .queues
-                .contenders(!self.mac.data_paused)
-                .map(|lane| contention.wait(lane.category(), rules));
-            let Some(wait) = self.mac.beacon.map(|_| rules.pifs).or_else(|| waits.min()) else {
+            let mut lanes = self.mac.queues.contenders(!self.mac.data_paused);
+            let wait_of = |lane: Lane| contention.wait(lane.category(), rules);
+            let (wait, only) = if self.mac.beacon.is_some() {
+                (rules.pifs, None)
+            } else if let Some(first) = lanes.next() {
+                lanes.fold((wait_of(first), Some(first)), |(least, _), lane| {
+                    (least.min(wait_of(lane)), None)
+                })
+            } else {
                 return self.mac.alarm.clear();
             };
             let due = contention.earliest_end(wait, now);
             if due > now {
                 return self.mac.alarm.set(due, Wake::Mac.timer(self.port, 0), self.cx);
             }
-            match self.mac.beacon.take() {
-                Some(beacon) => drop(self.broadcast(Body::Management(beacon))),
-                None => self.take_medium(),
+            match (self.mac.beacon.take(), only) {
+                (Some(beacon), _) => drop(self.broadcast(Body::Management(beacon))),
+                (None, Some(lane)) => {
+                    self.discard_stale(lane);
+                    if !self.mac.queues.get(lane).is_empty() {
+                        self.begin(lane);
+                    }
+                }
+                (None, None) => self.take_medium(),
             }
         }
     }
 
     /// Gives the medium to the highest category whose wait is over. The others collide inside
     /// the radio (10.23.2.4).
+    #[inline(never)]
     fn take_medium(&mut self) {
         let (rules, now) = (&self.setup.access, self.now());
         let mut ready = [None; 4];
@@ -152,7 +162,8 @@ impl Radio<'_, '_> {
         let mode = self.mode(exchange.rate);
         // The Duration field covers the ACK, and the next frame of a burst (9.2.5.2).
         let mut duration = self.answer_time(mode);
-        if exchange.rate.is_some()
+        if start < exchange.burst_until
+            && exchange.rate.is_some()
             && let Some(next) =
                 self.time_for(&exchange, 1).map(|time| self.setup.phy.timing.sifs + time)
             && start + self.time_for(&exchange, 0).unwrap_or_default() + next

@@ -1,9 +1,9 @@
 //! Whether a frame survives the noise and the signals that overlap it.
 
 use netsim_core::Stream;
-use netsim_core::units::Time;
+use netsim_core::units::{Milliwatts, Time};
 
-use super::receiver::Signal;
+use super::receiver::{Meaning, Signal};
 use crate::phy::{Curve, ModeId};
 use crate::setup::Setup;
 
@@ -12,7 +12,7 @@ pub(super) enum Verdict {
     HeaderLost,
     /// The PHY reported it, but its check sequence is wrong.
     Garbled,
-    /// With the lowest SINR of its DATA field.
+    /// With the lowest SINR of its DATA field; for a frame that is not wanted, perhaps less.
     Read { sinr: f64 },
 }
 
@@ -37,6 +37,7 @@ impl Luck {
 /// One signal among all that reach a radio.
 pub(super) struct Attempt<'a> {
     pub signal: &'a Signal,
+    /// In order of arrival.
     pub all: &'a [Signal],
     pub setup: &'a Setup,
 }
@@ -56,6 +57,7 @@ impl Attempt<'_> {
         for other in self.all.iter().filter(|other| other.serial != self.signal.serial) {
             if other.start > at {
                 change = change.min(other.start);
+                break;
             } else if other.end > at {
                 noise = noise + other.power;
                 change = change.min(other.end);
@@ -87,9 +89,13 @@ impl Attempt<'_> {
 
     #[inline]
     fn header(&self, per_bit: impl Fn(&Curve, f64) -> [f64; 2]) -> Exposure {
-        let phy = &self.setup.phy;
-        let span = [phy.timing.training, phy.mode(self.signal.mode).header_end];
-        self.expose(ModeId::BASE, span.map(|offset| self.signal.start + offset), per_bit)
+        self.expose(ModeId::BASE, self.header_span(), per_bit)
+    }
+
+    #[inline]
+    fn header_span(&self) -> [Time; 2] {
+        let (signal, phy) = (self.signal, &self.setup.phy);
+        [signal.start + phy.timing.training, signal.start + phy.mode(signal.mode).header_end]
     }
 
     #[inline]
@@ -123,12 +129,41 @@ impl Attempt<'_> {
         if self.setup.shortcuts.exhaustive {
             return self.judge_by_formula(luck);
         }
-        let (sinr, change) = self.sinr_at(self.signal.start + self.setup.phy.timing.training);
-        if change >= self.signal.end {
-            self.judge_steady(luck, sinr)
-        } else {
-            self.judge_by_table(luck)
+        self.judge_roughly(luck).unwrap_or_else(|| self.judge_by_table(luck))
+    }
+
+    /// The verdict, if one look at each other signal settles it. A field fares no worse than if
+    /// all that touch it lasted throughout, and no better than against the strongest alone.
+    #[inline]
+    fn judge_roughly(&self, luck: Luck) -> Option<Verdict> {
+        let (signal, phy, floor) = (self.signal, &self.setup.phy, self.setup.levels.noise);
+        let ([header_start, header_end], [start, end]) = (self.header_span(), self.data_span());
+        let (mut on_header, mut on_data, mut count) = (floor, floor, 0);
+        let (mut strongest, mut overlap) = (Milliwatts(0.0), end - start);
+        for other in self.all.iter().take_while(|other| other.start < end) {
+            if other.serial == signal.serial || other.end <= header_start {
+                continue;
+            }
+            on_header = on_header + other.power * f64::from(u8::from(other.start < header_end));
+            if other.end > start {
+                (on_data, count) = (on_data + other.power, count + 1);
+                if other.power > strongest {
+                    (strongest, overlap) = (other.power, other.end.min(end) - other.start.max(start));
+                }
+            }
         }
+        let hazard = |mode: ModeId, span: Time, noise: Milliwatts| {
+            let bits = span.as_nanos() as f64 * (phy.mode(mode).bit_rate.0 * 1e-9);
+            phy.curve(mode).bounds(signal.power / noise).map(|per_bit| bits * per_bit)
+        };
+        let header = hazard(ModeId::BASE, header_end - header_start, on_header)[1];
+        if luck.survives(header + hazard(signal.mode, end - start, on_data)[1]) {
+            // Several signals may never have been there together, and the MAC asks for the SINR.
+            let is_exact = count <= 1 || signal.meaning != Meaning::Wanted;
+            return is_exact.then(|| Verdict::Read { sinr: signal.power / on_data });
+        }
+        let least = hazard(signal.mode, overlap, floor + strongest)[0];
+        (luck.survives(header) && !luck.survives(least)).then_some(Verdict::Garbled)
     }
 
     /// The table's bounds nearly always settle it, and then give what the formula would.

@@ -1,6 +1,6 @@
 //! The path between two radios, the same in both directions.
 
-use netsim_core::Scene;
+use netsim_core::{Context, Scene};
 use netsim_core::propagation::{Fade, Fading};
 use netsim_core::units::{Metres, Speed, Time, seconds};
 
@@ -50,21 +50,21 @@ impl Link {
         sent: &Transmission,
         (at, heard): (Port, Tuning),
         setup: &Setup,
-        scene: Scene<'_>,
+        cx: &Context<'_>,
     ) -> Option<Arrival> {
-        let coupling = setup.plan.coupling(sent.tuning, heard);
+        let coupling = if heard == sent.tuning { 1.0 } else { setup.plan.coupling(sent.tuning, heard) };
         if coupling == 0.0 {
             return None;
         }
-        if scene.now() > self.good_until || self.tuning != sent.tuning {
-            self.renew(setup, sent.tuning, scene);
+        if cx.now() > self.good_until || self.tuning != sent.tuning {
+            self.renew(setup, sent.tuning, cx);
         }
         let mean = setup.of(sent.frame.from).tx_milliwatts * coupling * self.gain;
         let power = match &setup.fading {
             None if self.gain > 0.0 => mean,
             // Fading would give no bound to the range, so it lifts no signal that is ignored.
             Some(fading) if mean >= setup.levels.ignore => {
-                mean * self.fade(fading, (sent.tuning, sent.start), setup, scene)
+                mean * self.fade(fading, (sent.tuning, sent.start), setup, cx.scene())
             }
             _ => return None,
         };
@@ -91,7 +91,8 @@ impl Link {
     }
 
     #[inline(never)]
-    fn renew(&mut self, setup: &Setup, tuning: Tuning, scene: Scene<'_>) {
+    fn renew(&mut self, setup: &Setup, tuning: Tuning, cx: &Context<'_>) {
+        let scene = cx.scene();
         let geometry = Geometry::new(self.ends, setup, scene);
         let closing = Speed(self.ends.iter().map(|&port| setup.of(port).top_speed.0).sum());
         let lasts = if geometry.distance > self.range {

@@ -193,16 +193,16 @@ impl Links {
         sent: &Transmission,
         (at, heard): (Port, Tuning),
         setup: &Setup,
-        scene: Scene<'_>,
+        cx: &Context<'_>,
     ) -> Option<Arrival> {
         let from = sent.frame.from;
         match self.between(from, at) {
-            Some(link) => link.arrival(sent, (at, heard), setup, scene),
+            Some(link) => link.arrival(sent, (at, heard), setup, cx),
             None => Link::new(setup, [from.min(at), from.max(at)]).arrival(
                 sent,
                 (at, heard),
                 setup,
-                scene,
+                cx,
             ),
         }
     }
@@ -246,7 +246,7 @@ impl Links {
             let heard = tunings[at.index()];
             if coupled.contains(heard)
                 && let Some(arrival) =
-                    self.links[index as usize].arrival(sent, (at, heard), setup, cx.scene())
+                    self.links[index as usize].arrival(sent, (at, heard), setup, cx)
             {
                 reach(arrival, cx);
             }

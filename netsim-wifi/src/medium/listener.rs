@@ -152,12 +152,12 @@ impl Listener {
         if self.receiver.has_backlog() && self.may_forget() {
             self.receiver.skip_traceless(traceless_by(setup, cx));
         }
-        let (inbox, captured_until) = (&mut self.inbox, self.captured_until);
+        let (inbox, captured_until) = (&mut self.inbox, &self.captured_until);
         self.receiver.catch_up(setup, cx, |signal, sinr, cx| {
             if signal.meaning == Meaning::Wanted {
                 *inbox = Some(Reception { serial: signal.serial, power: signal.power, sinr });
             }
-            if cx.has_taps() && signal.end > captured_until {
+            if cx.has_taps() && signal.end > *captured_until {
                 capture(port, signal, recent, setup, cx);
             }
         });
@@ -192,6 +192,35 @@ impl Listener {
     /// Lists a signal, and sets a timer for its end if someone will want to know.
     #[inline(always)]
     pub(super) fn hear(
+        &mut self,
+        sent: &Broadcast,
+        arrival: Arrival,
+        recent: &Recent,
+        setup: &Setup,
+        cx: &mut Context<'_>,
+    ) {
+        if sent.observed || self.may_want(sent, arrival.at) || self.receiver.is_full() {
+            self.attend(sent, arrival, recent, setup, cx);
+        } else if arrival.power >= setup.levels.ignore {
+            self.forget_traceless(sent.long_ago);
+            self.receiver.add(sent.overheard(arrival));
+        }
+    }
+
+    /// False for most signals, at the least cost.
+    #[inline(always)]
+    fn may_want(&self, sent: &Broadcast, port: Port) -> bool {
+        match sent.audience {
+            Audience::One(addressee) => addressee == port,
+            Audience::Stations => {
+                self.interest == Interest::Beacons || self.interest == Interest::BeaconsOf(sent.from)
+            }
+            Audience::AccessPoints => true,
+        }
+    }
+
+    #[inline(never)]
+    fn attend(
         &mut self,
         sent: &Broadcast,
         arrival: Arrival,

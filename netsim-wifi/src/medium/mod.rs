@@ -194,7 +194,7 @@ impl Medium {
             if from == port || coupling == 0.0 || sent.end + budget::LONGEST_DELAY < now {
                 continue;
             }
-            let arrival = self.links.reach(sent, (port, tuning), setup, cx.scene());
+            let arrival = self.links.reach(sent, (port, tuning), setup, cx);
             if let Some(arrival) = arrival.filter(|arrival| sent.end + arrival.delay > now) {
                 listener.hear(
                     &Broadcast::new(sent, serial, setup, cx),

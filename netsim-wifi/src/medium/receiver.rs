@@ -291,17 +291,16 @@ impl Receiver {
     fn notice(&mut self, setup: &Setup, cx: &mut Context<'_>) {
         let signal = &self.signals[self.noticed];
         let at = signal.start + setup.phy.timing.detection;
-        let mut busy_until = self.energy_ends(signal, at, setup);
-        (self.noticed, self.noticed_until) = (self.noticed + 1, self.noticed_until.max(signal.end));
         // What arrives at this very instant may or may not be listed yet, so it is left out.
         let locks = self.could_lock(signal, setup)
             && self.is_free(signal.start, setup)
             && Attempt { signal, all: &self.signals, setup }.sinr_at(at - Time::from_nanos(1)).0
                 >= setup.levels.lock_sinr;
+        let busy_until = if locks { signal.end } else { self.energy_ends(signal, at, setup) };
+        (self.noticed, self.noticed_until) = (self.noticed + 1, self.noticed_until.max(signal.end));
         if locks {
             self.lock =
                 Some(Lock { signal: *signal, luck: Luck::of(signal, cx.stream(self.stream)) });
-            busy_until = busy_until.max(signal.end);
         }
         if busy_until > at {
             self.contention.busy(at, busy_until, &setup.access);
@@ -320,20 +319,30 @@ impl Receiver {
         })
     }
 
-    /// When the signals noticed so far, with `newest`, no longer add up to a busy medium.
+    /// When the signals noticed so far, with `newest`, no longer add up to a busy medium. What
+    /// outlasts `newest` is left out, since it was counted when it came.
     #[inline]
     fn energy_ends(&self, newest: &Signal, at: Time, setup: &Setup) -> Time {
-        let heard = if self.noticed_until <= at {
-            std::slice::from_ref(newest)
-        } else {
-            &self.signals[..=self.noticed]
-        };
-        heard.iter().fold(at, |latest, last| {
-            let lasting = heard.iter().filter(|signal| signal.end >= last.end);
-            let extends = last.end > latest
-                && lasting.map(|signal| signal.sensed(setup).0).sum::<f64>() >= setup.levels.busy.0;
-            if extends { last.end } else { latest }
-        })
+        if newest.sensed(setup) >= setup.levels.busy {
+            return newest.end;
+        }
+        if self.noticed_until <= at {
+            return at;
+        }
+        let heard = &self.signals[..=self.noticed];
+        let mut until = at;
+        loop {
+            let lasting = heard.iter().filter(|signal| signal.end > until);
+            let (sum, first_end) = lasting.fold((0.0, newest.end), |(sum, first), signal| {
+                (sum + signal.sensed(setup).0, first.min(signal.end))
+            });
+            if sum < setup.levels.busy.0 {
+                return until;
+            } else if first_end >= newest.end {
+                return newest.end;
+            }
+            until = first_end;
+        }
     }
 
     /// Acts on the verdict at the end of a frame. Gives its lowest SINR if it was read.

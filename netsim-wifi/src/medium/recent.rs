@@ -58,5 +58,10 @@ impl Recent {
         self.transmissions.drain(..gone);
         self.first_serial = self.first_serial.wrapping_add(gone as u32);
         self.transmissions.reserve(8);
+        // The ring runs through all its memory, so what one burst needed would crowd the cache.
+        let needed = self.transmissions.len() + 16;
+        if self.transmissions.capacity() > 4 * needed {
+            self.transmissions.shrink_to(2 * needed);
+        }
     }
 }

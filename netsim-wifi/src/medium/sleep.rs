@@ -133,7 +133,7 @@ impl Medium {
                 self.sleepers.radios[port as usize].map_or(Tuning::NONE, |sleep| sleep.tuning);
             let link = self.links.between(Port(port), sent.frame.from).copied();
             let arrival = link
-                .and_then(|mut link| link.arrival(sent, (Port(port), heard), setup, cx.scene()));
+                .and_then(|mut link| link.arrival(sent, (Port(port), heard), setup, cx));
             if let Some(arrival) = arrival {
                 witness.hear(&broadcast, arrival, &self.recent, setup, cx);
             }
@@ -196,7 +196,7 @@ impl Medium {
             }
             let link = self.links.between(port, sent.frame.from);
             if let Some(arrival) =
-                link.and_then(|link| link.arrival(sent, (port, tuning), setup, cx.scene()))
+                link.and_then(|link| link.arrival(sent, (port, tuning), setup, cx))
             {
                 self.listeners[port.index()].recall(
                     &Broadcast::new(sent, serial, setup, cx),
