@@ -15,7 +15,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `scenario` | From a file and its `--set` overrides to a checked [`Scenario`] |
-//! | `sheet`, `survey` | Users' tables, and surveys among them |
+//! | `pattern`, `sheet`, `survey` | Users' antenna files and tables, and surveys among those |
 //! | `run` | Runs a scenario, once or many times, and sums it up |
 //! | `coverage`, `brakes`, `planning` | The link budget along a line, its brake rate, and where its sites should stand |
 //! | `vary`, `campaign`, `sweep` | A grid of settings, its resumable runs, and their tables |
@@ -38,6 +38,7 @@ pub mod fuzzing;
 mod model;
 mod numbers;
 mod output;
+mod pattern;
 mod planning;
 mod report;
 mod reproduce;

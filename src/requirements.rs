@@ -6,6 +6,7 @@ use netsim_core::units::{Dbm, Time};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::coverage::ACK_RANGE;
 use crate::numbers::{figure, significant, tidy};
 
 /// With a greater share of timeouts, a low brake rate means only that brakes seldom end.
@@ -16,7 +17,7 @@ pub(crate) const MOSTLY_BRAKED: f64 = 0.5;
 pub(crate) struct Requirements {
     /// The least level from the best access point, anywhere on the track, without fast fading.
     pub min_rssi: Option<Dbm>,
-    /// The longest outage of a handover.
+    /// The longest time for which a train's modem is between access points, or has none.
     pub max_outage: Option<Time>,
     /// The greatest share of LOCs whose own EOA does not come.
     pub max_exchange_loss: Option<f64>,
@@ -31,6 +32,7 @@ pub(crate) struct Requirements {
 /// What a command has measured.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Measures {
+    /// −∞ if some place has no site within the ACK range.
     pub rssi_dbm: Option<f64>,
     pub outage_ms: Option<f64>,
     pub exchange_loss: Option<f64>,
@@ -130,7 +132,9 @@ impl Requirements {
                 Some(true) => Verdict::Met,
                 Some(false) => Verdict::Missed,
             };
-            Some(Check { name, limit, value, unit, verdict, remark: None })
+            let is_unserved = value == Some(f64::NEG_INFINITY);
+            let remark = is_unserved.then(|| format!("no site within {ACK_RANGE}"));
+            Some(Check { name, limit, value, unit, verdict, remark })
         };
         rows.into_iter().filter_map(check).chain(self.judge_brakes(measures)).collect()
     }

@@ -15,12 +15,12 @@ pub(crate) struct Sheet {
 }
 
 impl Sheet {
-    /// The header is the row with most of the `expected` names.
-    pub fn read(path: &Path, expected: &[&str]) -> Result<Self, Error> {
+    /// The header is the row with most of the `expected` names. Rows past `most_rows` are not read.
+    pub fn read(path: &Path, expected: &[&str], most_rows: usize) -> Result<Self, Error> {
         let text = text_input::read_text(path)
             .map_err(|error| Place::file(path).blame(format_args!("cannot read: {error}")))?;
-        let table =
-            Table::parse(&text, expected).map_err(|error| Error::in_table(path, &text, error))?;
+        let table = Table::parse_start(&text, expected, most_rows)
+            .map_err(|error| Error::in_table(path, &text, error))?;
         Ok(Self { table, path: path.into(), text })
     }
 

@@ -12,6 +12,8 @@ use crate::sheet::{self, Sheet};
 
 const DISTANCES: [&str; 6] = ["distance", "dist", "d", "range", "position", "chainage"];
 const LEVELS: [&str; 8] = ["rssi", "level", "rss", "signal", "rx", "power", "rx power", "dbm"];
+/// Words in the titles of columns that only look like those.
+const OTHERS: [&str; 8] = ["noise", "snr", "sinr", "quality", "%", "rate", "tx", "transmit"];
 
 /// What a survey file may leave unsaid.
 pub(crate) struct Columns<'a> {
@@ -26,12 +28,13 @@ pub(crate) struct Columns<'a> {
 pub(crate) fn read(path: &Path, columns: &Columns<'_>) -> Result<(Survey, Vec<Error>), Error> {
     let named = [columns.distance, columns.level];
     let expected: Vec<_> = named.into_iter().flatten().chain(DISTANCES).chain(LEVELS).collect();
-    let sheet = Sheet::read(path, &expected)?;
+    let sheet = Sheet::read(path, &expected, usize::MAX)?;
     let (samples, mut doubts) =
         samples(&sheet.table, columns).map_err(|error| sheet.blame(error))?;
     let survey = Survey::new(samples).map_err(|invalid| Place::file(path).blame(invalid))?;
     doubts.extend(outliers(&survey));
-    Ok((survey, doubts.iter().map(|doubt| Place::file(path).blame(doubt)).collect()))
+    let doubts = doubts.iter().map(|doubt| Place::file(path).blame(doubt));
+    Ok((survey, doubts.chain(sheet.table.doubt().map(|doubt| sheet.blame(doubt))).collect()))
 }
 
 /// Instruments write such levels as 0 or -128 for no reading, and a few of them ruin a fit.
@@ -72,7 +75,10 @@ fn choose<'t>(
     }
     let looks_right = |column: &&Column| {
         let title = column.title().to_lowercase();
-        column.is(usual) || usual.iter().any(|name| name.len() > 2 && title.starts_with(name))
+        let opens = |name: &&str| name.len() > 2 && title.starts_with(name);
+        let has_unit = column.unit().is_some_and(|unit| usual.contains(&&*unit.to_lowercase()));
+        let is_other = OTHERS.iter().any(|word| title.contains(word));
+        column.is(usual) || ((has_unit || usual.iter().any(opens)) && !is_other)
     };
     let candidates: Vec<_> = table.columns().iter().filter(looks_right).collect();
     if let [only] = candidates[..] {

@@ -127,13 +127,19 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
-    pub fn report(&self, flow: &Flow, in_flight: u64, measured: Time) -> FlowReport {
+    pub fn report(
+        &self,
+        flow: &Flow,
+        [in_flight, overdue]: [u64; 2],
+        measured: Time,
+    ) -> FlowReport {
         let bits = 8.0 * self.measured_bytes as f64;
         FlowReport {
             flow: flow.clone(),
             sent: self.sent,
             delivered: self.delivered,
             in_flight,
+            overdue,
             dropped: DropCause::ALL.into_iter().zip(self.dropped).collect(),
             goodput: BitRate(if measured > Time::ZERO {
                 bits / measured.as_seconds()
@@ -157,6 +163,8 @@ pub struct FlowReport {
     pub delivered: u64,
     /// Packets found in queues and on wires. They are counted there, not inferred.
     pub in_flight: u64,
+    /// Those of them that were sent more than a second ago.
+    pub overdue: u64,
     /// Packets dropped, for every cause.
     pub dropped: Vec<(DropCause, u64)>,
     /// Payload delivered after the warm-up, per second.

@@ -8,7 +8,9 @@ use crate::{Application, Context, FlowId, Invalid, Payload, StreamId, Timer, Wor
 
 /// The packets that a saturated source keeps in its first queue: enough for a burst to go on.
 const BACKLOG: usize = 4;
-const MOST_PACKETS_PER_SECOND: f64 = 1e6;
+/// Of one flow.
+#[doc(hidden)]
+pub const MOST_PACKETS_PER_SECOND: f64 = 1e6;
 
 /// When a source is at work.
 #[derive(Debug, Clone, Copy, PartialEq)]

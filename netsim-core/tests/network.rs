@@ -42,6 +42,27 @@ fn delay_is_the_sum_of_transmission_and_propagation_over_every_hop() {
 }
 
 #[test]
+fn a_node_that_fails_forgets_what_waits_for_its_cable() {
+    for is_switched in [false, true] {
+        let (mut net, [a, b]) = nodes();
+        // A packet takes 10 ms on the cable, and one comes every 5 ms.
+        let (wire, payload) =
+            (Wire::new(mbps(0.8), Time::ZERO), if is_switched { 934 } else { 970 });
+        match is_switched {
+            true => drop(wired::ethernet(&mut net, &[a, b], &wire).unwrap()),
+            false => drop(wired::point_to_point(&mut net, [a, b], &wire).unwrap()),
+        }
+        send(&mut net, a, b, Pace::Constant(BitRate(f64::from(payload) * 8.0 * 200.0)), payload);
+        net.add_fault(a, millis(1002.0), Some(millis(100.0))).unwrap();
+        let mut world = net.build().unwrap();
+        // 101 packets have started by the failure. 100 more wait, and 20 come while it lasts.
+        let flow = &run(&mut world, 1.103)[0];
+        assert_eq!((flow.delivered, flow.dropped_by(DropCause::NodeDown)), (101, 120));
+        assert_eq!(run(&mut world, 0.103)[0].delivered, if is_switched { 110 } else { 111 });
+    }
+}
+
+#[test]
 fn a_poisson_source_waits_as_an_md1_queue_does() {
     let (mut net, [a, b]) = nodes();
     wired::point_to_point(&mut net, [a, b], &Wire::new(mbps(8.0), Time::ZERO)).unwrap();
@@ -100,16 +121,8 @@ fn a_route_changed_in_mid_run_is_followed_by_that_world_alone() {
     let ([_, target], [device, gateway], _) =
         (link([a, b], 1.0), link([a, detour], 10.0), link([detour, b], 10.0));
     send(&mut net, a, b, Pace::Constant(mbps(1.0)), 100);
-    net.add_application(Operator(
-        a,
-        Destination::Host(target),
-        Route { device, gateway: Some(gateway) },
-    ));
-    net.set_route(
-        detour,
-        Destination::Host(target),
-        Route { device: gateway, gateway: Some(device) },
-    );
+    net.add_application(Operator(a, Destination::Host(target), Route::via(device, gateway)));
+    net.set_route(detour, Destination::Host(target), Route::via(gateway, device));
     let mut world = net.build().unwrap();
     let mut before = world.clone();
 

@@ -79,6 +79,9 @@ pub struct StationReport {
     pub access_point: Option<NodeId>,
     /// How often it has changed access point.
     pub handovers: u64,
+    /// The longest time from leaving an access point, or finding none, until the ground network
+    /// reaches it again, by whichever one. An outage that is still going on counts.
+    pub longest_outage: Option<Time>,
     /// The time that it has been associated and on its channel.
     pub connected: Time,
     /// The weakest beacon of its own access point, decoded or not.

@@ -5,8 +5,8 @@ use netsim_analysis::brakes::{
     Timing,
 };
 use netsim_cbtc::control::OnTimeout;
-use netsim_cbtc::{AtEnd, Layout, Line};
-use netsim_core::units::{Metres, Quantity, Speed, Spread, Time, hours};
+use netsim_cbtc::{AtEnd, Layout, Line, Train};
+use netsim_core::units::{Metres, Quantity, Speed, Time, hours};
 use netsim_core::{Invalid, Seed};
 use serde::{Deserialize, Serialize};
 
@@ -45,15 +45,14 @@ fn cable_transit(line: &Line) -> Option<Time> {
 }
 
 fn timing_of(line: &Line, locked_phase: Option<Time>) -> analysis::Protocol {
-    let (cbtc, mut protocol) = (&line.protocol, analysis::Protocol::default());
-    let transit = cable_transit(line).unwrap_or_default();
-    let later = |delay: Spread<Time>| Spread::between(delay.low + transit, delay.high + transit);
+    let cbtc = cable_transit(line).map_or(line.protocol.clone(), |_| line.protocol_with_cables());
+    let mut protocol = analysis::Protocol::default();
     (protocol.cc_period, protocol.loc_every) = (cbtc.cc_period, cbtc.loc_every);
     (protocol.loc_processing, protocol.zc_processing) = (cbtc.loc_processing, cbtc.zc_processing);
     (protocol.cc_input_delay, protocol.cc_output_delay) =
-        (later(cbtc.cc_input_delay), cbtc.cc_output_delay);
+        (cbtc.cc_input_delay, cbtc.cc_output_delay);
     (protocol.zc_input_delay, protocol.zc_output_delay) =
-        (later(cbtc.zc_input_delay), cbtc.zc_output_delay);
+        (cbtc.zc_input_delay, cbtc.zc_output_delay);
     (protocol.defer_probability, protocol.validity) = (cbtc.defer_probability, cbtc.validity);
     (protocol.zc_period, protocol.eoa_offset) = (cbtc.zc_period, cbtc.eoa_offset);
     protocol.message_loss = cbtc.message_loss;
@@ -115,7 +114,9 @@ impl<'a> Reduction<'a> {
             speed = Speed(trips * layout.length.0 / lap.as_seconds());
         }
         let pace = match train.speed_walk.filter(|_| !slows) {
-            Some(step_every) => Pace::Walk { range: train.speed, levels: 100, step_every },
+            Some(step_every) => {
+                Pace::Walk { range: train.speed, levels: Train::WALK_LEVELS, step_every }
+            }
             None => Pace::Constant(speed),
         };
         let varies = slows || (train.speed.low < train.speed.high && train.speed_walk.is_none());

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::collections::BTreeMap;
 
 use netsim_analysis::brakes::{Colour as End, LinkModel, LocCrossing, Observations};
-use netsim_cbtc::{Colour, Direction, Simulation};
+use netsim_cbtc::{Colour, Direction, Layout, Simulation};
 use netsim_core::units::{Metres, Quantity, Spread, Time, hours};
 use netsim_core::{DropCause, Loss, NodeId, Observer};
 use netsim_wifi::report::Association;
@@ -19,32 +19,32 @@ const SLICE: Time = Time::from_millis(1000);
 const TRAIN_HOURS: [f64; 2] = [1.0, 10.0];
 
 /// Collects a slice of the run.
-#[derive(Default)]
-struct Records {
+struct Records<'a> {
     handovers: Vec<(Time, Association)>,
     /// When each modem lost a copy. Modem 2 t + c is that of train t and colour c, from 0.
     losses: BTreeMap<usize, Vec<Time>>,
-    trains: usize,
+    layout: &'a Layout,
 }
 
-impl Observer for Records {
+impl Observer for Records<'_> {
     fn record(&mut self, now: Time, record: &dyn Any) {
         if let Some(association) = record.downcast_ref::<Association>() {
             self.handovers.push((now, association.clone()));
-        } else if let Some(loss) = record.downcast_ref::<Loss>() {
-            // Each train has four flows, of alternate colours, and they come first.
-            let flow = loss.packet.flow().index();
-            if flow < 4 * self.trains && loss.cause != DropCause::MessageLoss {
-                self.losses.entry(flow / 4 * 2 + flow % 2).or_default().push(now);
-            }
+        } else if let Some(loss) = record.downcast_ref::<Loss>()
+            && loss.cause != DropCause::MessageLoss
+            && let Some((train, colour)) = self.layout.owner_of(loss.packet.flow())
+        {
+            self.losses.entry(2 * train + colour as usize).or_default().push(now);
         }
     }
 }
 
 /// The copies that have been given to the radio.
-fn copies(simulation: &Simulation, trains: usize) -> u64 {
+fn copies(simulation: &Simulation, layout: &Layout) -> u64 {
     let flows = simulation.world().flows();
-    let given = flows[..4 * trains].iter().map(|f| f.sent - f.dropped_by(DropCause::MessageLoss));
+    let given = flows[..layout.control_flows()]
+        .iter()
+        .map(|f| f.sent - f.dropped_by(DropCause::MessageLoss));
     given.sum()
 }
 
@@ -67,7 +67,8 @@ fn observe(
     control: &Control,
 ) -> Result<Observations, Error> {
     let mut simulation = scenario.build_without_faults()?;
-    let trains = simulation.trains().len();
+    let (_, layout) = scenario.line_with_trains("brakes")?;
+    let trains = layout.trains;
     let modems: Vec<Option<NodeId>> =
         (0..2 * trains).map(|i| simulation.modem(i / 2 + 1, Colour::BOTH[i % 2])).collect();
     let [least, most] = TRAIN_HOURS.map(|train_hours| hours(train_hours / trains as f64));
@@ -75,9 +76,9 @@ fn observe(
     let span = scenario.duration().max(lap).clamp(least, most);
     simulation.world_mut().run_for(SETTLING);
 
-    let (mut seen, mut records) =
-        (Observations::default(), Records { trains, ..Records::default() });
-    let (before, mut in_handovers) = (copies(&simulation, trains), 0);
+    let mut seen = Observations::default();
+    let mut records = Records { handovers: Vec::new(), losses: BTreeMap::new(), layout };
+    let (before, mut in_handovers) = (copies(&simulation, layout), 0);
     while simulation.world().now() < SETTLING + span {
         if control.is_interrupted() {
             return Err(Error::new("interrupted before there was any result"));
@@ -99,7 +100,7 @@ fn observe(
         own.map(|(_, times)| times.len() as u64).sum::<u64>()
     });
     let lost = blue + red;
-    let sent = (copies(&simulation, trains) - before).saturating_sub(in_handovers as u64);
+    let sent = (copies(&simulation, layout) - before).saturating_sub(in_handovers as u64);
     seen.add_copies(sent.max(lost), lost);
     let train_hours = figure(span.as_hours() * trains as f64);
     notes.push(format!("The link model was fitted to {train_hours} train-hours of packets."));

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use antenna_patterns::{
-    Axis, AzimuthSense, Dbi, Degrees, ElevationSense, Fill, GainUnit, Levels, Megahertz, Plane,
-    Polarization, ReadOptions, Reading, RowAngle, Word,
+    Axis, AzimuthSense, Degrees, ElevationSense, Fill, GainUnit, Levels, Plane, Polarization,
+    Reading, RowAngle, Word,
 };
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -15,7 +15,7 @@ use super::options::{Outlet, Status};
 use super::terminal;
 use crate::error::Place;
 use crate::report::{self, Page};
-use crate::{Error, Scenario};
+use crate::{Error, pattern};
 
 #[derive(Args)]
 pub(super) struct Antenna {
@@ -94,21 +94,6 @@ fn word<T: Word + Send + Sync>() -> impl TypedValueParser<Value = T> {
 }
 
 impl Options {
-    fn for_reading(&self) -> ReadOptions {
-        let mut options = ReadOptions::default();
-        options.gain = self.gain.map(|gain| Dbi(gain.0));
-        options.frequency = self.frequency.map(|hertz| Megahertz(hertz.0 / 1e6));
-        (options.gain_unit, options.levels) = (self.gain_unit, self.levels);
-        (options.boresight, options.up) = (self.boresight, self.up);
-        (options.azimuth_sense, options.elevation_sense) =
-            (self.azimuth_sense, self.elevation_sense);
-        (options.prefer_cut, options.polarization) = (self.prefer_cut, self.polarization);
-        options.rows = self.rows;
-        options.missing_azimuths = self.missing_azimuths;
-        options.missing_elevations = self.missing_elevations;
-        options
-    }
-
     /// A reader's message, with each `gain_unit = "dBd"` in it written `--gain-unit "dBd"`.
     fn in_message(message: &str) -> String {
         let command = Self::augment_args(clap::Command::new("antenna"));
@@ -140,7 +125,7 @@ struct Summary {
 
 impl Antenna {
     pub fn execute(&self, json: bool) -> Result<Status, Error> {
-        let reading = Scenario::read_pattern(&self.file, &self.options.for_reading())
+        let reading = pattern::read(&self.file, &pattern::read_options!(&self.options))
             .map_err(|(place, cause)| place.blame(Options::in_message(&cause)))?;
         let summary = Summary::of(&reading);
         for (kind, remarks) in [("warning", &summary.warnings), ("note", &summary.notes)] {

@@ -10,6 +10,9 @@ use super::terminal;
 use crate::Error;
 use crate::survey::{self, Columns};
 
+/// Measured exponents stay below this, even in buildings.
+const STEEPEST: f64 = 8.0;
+
 #[derive(Args)]
 pub(super) struct Fit {
     /// A table with a column of distances and a column of levels in dBm
@@ -59,6 +62,11 @@ impl Fit {
         let loss = self.survey_power.map(|power| (power + self.survey_gain - fit.level_at_1m).0);
         if exponent.low <= 0.0 {
             terminal::note("warning: the survey does not show that the level falls with distance");
+        }
+        if exponent.estimate > STEEPEST {
+            terminal::note(
+                "warning: no path loss is this steep. Do the distances run from the transmitter?",
+            );
         }
         if json {
             return terminal::print(&terminal::to_json(&json!({

@@ -120,14 +120,13 @@ impl Model {
         let warnings: BTreeSet<_> = warnings.filter_map(|warning| warning.as_str()).collect();
         warnings.iter().take(20).for_each(terminal::warn);
 
-        let mut page = model::page(self.model, &grid, &points);
+        let is_drawn = self.out.is_some() && !grid.varies();
+        let chart = if is_drawn { model::delay_chart(&input, &points[0])? } else { None };
+        let mut page = model::page(self.model, &grid, &points, chart);
         let mut outlet = Outlet::new("model", input.name(), self.out.as_deref(), json)?;
         if let Some(folder) = &mut outlet.folder {
             model::write_points(folder, &grid, &points)?;
             page = page.with_warnings(&warnings.iter().take(20).collect::<Vec<_>>());
-            if !grid.varies() {
-                model::add_delay_chart(&mut page, &input, &points[0])?;
-            }
         }
         if !grid.varies() {
             return outlet.conclude(&points[0], &page);

@@ -121,10 +121,9 @@ impl Outlet {
     }
 
     /// Checks that no file of the user's is in the way of these, and writes nothing.
-    pub fn check_room(mut self, names: &[&str]) -> Result<(), Error> {
-        self.folder
-            .iter_mut()
-            .try_for_each(|folder| names.iter().try_for_each(|name| folder.write(name, "")))
+    pub fn check_room(&self, names: &[&str]) -> Result<(), Error> {
+        let Some(folder) = &self.folder else { return Ok(()) };
+        names.iter().try_for_each(|name| folder.check_room(name))
     }
 
     /// Writes the summary and the report, puts the folder in place, and prints the result.

@@ -59,10 +59,9 @@ impl Plan {
     pub fn execute(self, json: bool) -> Result<Status, Error> {
         let input = self.subject.input()?;
         let candidates = self.candidates(&input)?;
-        let outlet = || Outlet::new("plan", input.name(), self.out.as_deref(), json);
-        outlet()?.check_room(&planning::FILES)?;
+        let mut outlet = Outlet::new("plan", input.name(), self.out.as_deref(), json)?;
+        outlet.check_room(&planning::FILES)?;
         self.out.as_deref().map_or(Ok(()), planning::check_unedited)?;
-        let mut outlet = outlet()?;
         let (control, mut plans) = (options::control(terminal::spinner())?, Vec::new());
         for (name, scenario) in &candidates {
             control.progress.set_prefix(name.clone());

@@ -7,9 +7,8 @@ use netsim_core::units::Time;
 
 use super::options::{self, Outlet, Status, Subject};
 use super::terminal;
-use crate::Error;
 use crate::output::Recorder;
-use crate::run;
+use crate::{Error, run, sweep};
 
 /// Where captures go if no folder is named.
 const DEFAULT_OUT: &str = "cbtcsim-out";
@@ -47,8 +46,11 @@ impl Run {
         let out = self.out.as_deref().or((!self.pcap.is_empty()).then_some(Path::new(DEFAULT_OUT)));
         let tapped = Recorder::select(&simulation, &self.pcap)?;
         let mut outlet = Outlet::new("run", input.name(), out, json)?;
+        if self.runs > 1 {
+            outlet.check_room(&[sweep::RUNS_TABLE])?;
+        }
         let mut recorder = (outlet.folder.as_mut())
-            .map(|folder| Recorder::new(folder, &scenario, &simulation, &tapped, self.runs))
+            .map(|folder| Recorder::new(folder, &scenario, &simulation, &tapped))
             .transpose()?;
 
         let summary = run::run(&scenario, &mut simulation, self.runs, recorder.as_mut(), &control)?;
@@ -56,6 +58,9 @@ impl Run {
         let mut page = run::page(&summary);
         if let Some(recorder) = recorder {
             run::add_charts(&mut page, &scenario, &simulation, &recorder.finish(&summary)?);
+        }
+        if let Some(folder) = outlet.folder.as_mut().filter(|_| self.runs > 1) {
+            sweep::write_replications(folder, &summary.runs)?;
         }
         let status = outlet.conclude(&summary, &page.about(&scenario)?)?;
         Ok(if summary.partial { Status::Interrupted } else { status })

@@ -44,7 +44,7 @@ impl Sweep {
             json!({ "command": "sweep" }),
             (&input, &grid),
             self.runs,
-            || outlet()?.check_room(&["runs.csv", "points.csv"]),
+            || outlet()?.check_room(&[sweep::RUNS_TABLE, "points.csv"]),
         )?;
         let control = self.cluster.begin(&campaign)?;
         let work = |scenario: &Scenario, seed| {

@@ -37,7 +37,7 @@ pub(crate) fn level_to_judge(scenario: &Scenario, seed: Seed) -> Option<f64> {
     if let Some(&known) = scenario.weakest_level.get() {
         return Some(known.0);
     }
-    let (level, _) = Coverage::of(scenario, seed, None).ok()?.weakest();
+    let level = Coverage::of(scenario, seed, None).ok()?.level_of_use();
     if !scenario.has_random_place() {
         scenario.weakest_level.get_or_init(|| level);
     }
@@ -70,6 +70,11 @@ impl Coverage {
         };
         let profiles = cases.collect::<Vec<_>>().into_par_iter().map(profile).collect();
         Ok(Self { layout, threshold, step, profiles })
+    }
+
+    /// What `min_rssi` is held against: −∞ if some place has no site within the ACK range.
+    fn level_of_use(&self) -> Dbm {
+        Dbm(self.profiles.iter().flat_map(Profile::levels).fold(f64::INFINITY, |a, b| a.min(b[1])))
     }
 
     /// The least level from the best access point, and where it is.

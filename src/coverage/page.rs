@@ -121,6 +121,18 @@ impl Coverage {
         chart
     }
 
+    /// Whether a chart would show any difference between running up and running down.
+    fn depends_on_direction(&self) -> bool {
+        let differs = |a: &Profile, b: &Profile| {
+            let is_alike = |(a, b): (&Sample, &Sample)| {
+                (a.position - b.position).abs() < 0.01 && (a.level - b.level).abs() < 0.1
+            };
+            (a.group, a.passage.colour) == (b.group, b.passage.colour)
+                && !a.samples.iter().zip(&b.samples).all(is_alike)
+        };
+        self.profiles.iter().any(|a| self.profiles.iter().any(|b| differs(a, b)))
+    }
+
     fn rule(&self) -> (String, f64) {
         (format!("Needed: {:.1} dBm", self.threshold.0), self.threshold.0)
     }
@@ -152,12 +164,15 @@ pub(crate) fn add_charts(
     coverage: &Coverage,
     summary: &CoverageSummary,
 ) {
-    for direction in [Direction::Up, Direction::Down] {
-        let (word, runs) =
-            (direction_name(direction), |p: &Profile| p.passage.direction == direction);
-        let (name, title) =
-            (format!("level-{word}"), format!("Level from the best site, running {word}"));
-        let mut chart = coverage.chart((&name, &title, "dBm"), runs, |sample| sample.level);
+    let both = [Direction::Up, Direction::Down];
+    let views: &[(&str, &str, &[Direction])] = match coverage.depends_on_direction() {
+        true => &[("level-up", "up", &both[..1]), ("level-down", "down", &both[1..])],
+        false => &[("level", "either way", &both)],
+    };
+    for (name, way, directions) in views {
+        let runs = |profile: &Profile| directions.contains(&profile.passage.direction);
+        let title = format!("Level from the best site, running {way}");
+        let mut chart = coverage.chart((name, &title, "dBm"), runs, |sample| sample.level);
         chart.shaded = ("Gap", coverage.gaps(coverage.profiles.iter().filter(|p| runs(p))));
         chart.rules.push(coverage.rule());
         page.chart(chart);

@@ -151,7 +151,7 @@ impl Coverage {
             blue: blue[site],
             red: red[site],
         };
-        let measures = Measures { rssi_dbm: Some(self.weakest().0.0), ..Measures::default() };
+        let measures = Measures { rssi_dbm: Some(self.level_of_use().0), ..Measures::default() };
         CoverageSummary {
             length_m: self.layout.length.0,
             step_m: self.step.0,

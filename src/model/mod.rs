@@ -1,6 +1,7 @@
 //! The models of `netsim-analysis`, each as a JSON object of its results.
 
 mod from_run;
+mod names;
 mod page;
 
 use clap::ValueEnum;
@@ -10,7 +11,7 @@ use netsim_core::{Invalid, Seed};
 use serde_json::{Value, json};
 
 pub(crate) use from_run::settings_from_run;
-pub(crate) use page::{add_delay_chart, page, write_points};
+pub(crate) use page::{delay_chart, page, write_points};
 
 use crate::Error;
 use crate::scenario::Input;
@@ -58,38 +59,6 @@ fn joined<const N: usize>(mut solution: Value, more: [(&str, Value); N]) -> Valu
 }
 
 impl Model {
-    fn title(self) -> &'static str {
-        match self {
-            Self::Etcs => "ETCS stops over GSM-R, after Zimmermann and Hommel",
-            Self::CriticalEvent => "Critical events, after Nguyen et al.",
-            Self::LteDelay => "Delay over LTE-R, after Lei et al.",
-        }
-    }
-
-    /// Its main results, as dotted keys, each with its name for people.
-    fn headlines(self) -> &'static [(&'static str, &'static str)] {
-        match self {
-            Self::Etcs => &[
-                ("stop_probability", "Stop probability"),
-                ("simulated.stop_probability", "Simulated stop probability"),
-                ("least_headway.distance_m", "Least headway, m"),
-            ],
-            Self::CriticalEvent => &[
-                ("probability.full", "Probability in a journey"),
-                ("probability.paper", "By the paper's formula"),
-                ("simulated.probability", "Simulated probability"),
-                ("least_silence.silence_s", "Least silence, s"),
-            ],
-            Self::LteDelay => &[
-                ("delay_bound_ms.mgf", "MGF delay bound, ms"),
-                ("delay_bound_ms.ccdf1", "CCDF 1 delay bound, ms"),
-                ("delay_bound_ms.ccdf2", "CCDF 2 delay bound, ms"),
-                ("exact.delay_ms", "Exact delay, ms"),
-                ("load", "Load"),
-            ],
-        }
-    }
-
     pub fn solve(self, input: &Input, varied: &[String], extras: Extras) -> Result<Value, Error> {
         match self {
             Self::Etcs => input.apply(varied, |given: etcs::Parameters| {

@@ -43,7 +43,11 @@ fn estimate(value: &Value) -> Estimate {
 fn shown(value: &Value) -> String {
     let digits = |number: f64| significant(number, 5);
     match (value, estimate(value)) {
-        (Value::String(text), _) => text.clone(),
+        // A third of a second is kept in whole nanoseconds.
+        (Value::String(text), _) => match text.strip_suffix(" ns").map(str::parse::<f64>) {
+            Some(Ok(nanos)) if nanos > 1e6 => format!("{} ms", digits(nanos / 1e6)),
+            _ => text.clone(),
+        },
         (Value::Null, _) => String::new(),
         (_, Estimate { estimate: Some(0.0), high: Some(high), .. }) => {
             format!("below {}", digits(high))
@@ -62,24 +66,35 @@ fn is_unstable(point: &Value) -> bool {
     point["stable"] == false
 }
 
-fn point_page(model: Model, point: &Value) -> Page {
-    let (key, name) = model.headlines()[0];
+fn finding(model: Model, point: &Value) -> String {
+    let value = shown(at(point, model.headlines()[0].0));
+    match model {
+        Model::Etcs => format!("The train behind stands for a share of {value} of the time"),
+        Model::CriticalEvent => format!("A journey has a critical event with probability {value}"),
+        Model::LteDelay => format!(
+            "The delay exceeds {value} ms for a share of at most {} of the time (MGF bound)",
+            shown(&point["parameters"]["epsilon"])
+        ),
+    }
+}
+
+fn point_page(model: Model, point: &Value, chart: Option<Chart>) -> Page {
     let headline = match is_unstable(point) {
         true => format!(
             "The queue is unstable, at a load of {}: the delay has no bound",
             shown(&point["load"])
         ),
-        false => format!("{name}: {}", shown(at(point, key))),
+        false => finding(model, point),
     };
     let mut page = Page::new(model.title(), headline, &[]);
     page.facts(
         model.headlines()[1..].iter().map(|(key, name)| (*name, shown(at(point, key)))).collect(),
     );
+    chart.into_iter().for_each(|chart| page.chart(chart));
+    let details = model.details().iter().filter(|(key, _)| !at(point, key).is_null());
+    let rows = details.map(|&(key, name)| vec![name.into(), shown(at(point, key)), key.into()]);
+    page.table(Table::new(["Result", "Value", "JSON key"], rows));
     let row = |(key, value): (String, &Value)| vec![key, shown(value)];
-    page.table(Table::new(
-        ["Result", "Value"],
-        results(point).filter(|entry| !entry.1.is_null()).map(row),
-    ));
     page.table(Table::new(
         ["Parameter", "Value"],
         leaves("", &point["parameters"]).into_iter().map(row),
@@ -92,9 +107,10 @@ fn point_page(model: Model, point: &Value) -> Page {
     page
 }
 
-pub(crate) fn page(model: Model, grid: &Grid, points: &[Value]) -> Page {
+/// `chart` is for a single point.
+pub(crate) fn page(model: Model, grid: &Grid, points: &[Value], chart: Option<Chart>) -> Page {
     if !grid.varies() {
-        return point_page(model, &points[0]);
+        return point_page(model, &points[0], chart);
     }
     let headlines = model.headlines();
     let mut page =
@@ -122,9 +138,9 @@ pub(crate) fn page(model: Model, grid: &Grid, points: &[Value]) -> Page {
     page
 }
 
-/// Adds the three bounds against the delay, with what else `point` has of its distribution.
-pub(crate) fn add_delay_chart(page: &mut Page, input: &Input, point: &Value) -> Result<(), Error> {
-    let Some(longest) = point["delay_bound_units"]["ccdf1"].as_u64() else { return Ok(()) };
+/// The three bounds against the delay, with what else `point` has of its distribution.
+pub(crate) fn delay_chart(input: &Input, point: &Value) -> Result<Option<Chart>, Error> {
+    let Some(longest) = point["delay_bound_units"]["ccdf1"].as_u64() else { return Ok(None) };
     let delays: Vec<_> = (0..=longest).step_by(longest as usize / 24 + 1).collect();
     let bounds = input.apply(&[], |given: lte_delay::Parameters| given.bounds_at(&delays))?;
     let unit = point["time_unit_ms"].as_f64().unwrap_or_default();
@@ -155,8 +171,7 @@ pub(crate) fn add_delay_chart(page: &mut Page, input: &Input, point: &Value) -> 
         ));
     }
     chart.rules.push(("epsilon".into(), epsilon));
-    page.chart(chart);
-    Ok(())
+    Ok(Some(chart))
 }
 
 pub(crate) fn write_points(

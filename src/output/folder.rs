@@ -56,24 +56,27 @@ impl Folder {
         Ok(Self { owner, path: path.into(), staging, earlier, names: BTreeSet::new() })
     }
 
-    /// Makes room for the file `name`, unless that would replace one that no run wrote.
-    pub(super) fn claim(&mut self, name: &str) -> Result<Staged, Error> {
-        let file = Staged { path: self.staged(name), destination: self.path.join(name) };
+    /// Refuses a file `name` that would replace one that no run wrote.
+    pub fn check_room(&self, name: &str) -> Result<(), Error> {
+        let destination = self.path.join(name);
         let refuse = |path: &Path| {
             Err(Place::file(path).blame(
                 "is in the way, and no earlier run wrote it: move it, or choose another --out",
             ))
         };
-        if file
-            .destination
+        if destination
             .symlink_metadata()
             .is_ok_and(|found| found.is_dir() || !self.earlier.contains(name))
         {
-            return refuse(&file.destination);
+            return refuse(&destination);
         }
-        if let Some(parent) = file.destination.parent().filter(|parent| parent.is_file()) {
-            return refuse(parent);
-        }
+        destination.parent().filter(|parent| parent.is_file()).map_or(Ok(()), refuse)
+    }
+
+    /// Makes room for the file `name`.
+    pub(super) fn claim(&mut self, name: &str) -> Result<Staged, Error> {
+        self.check_room(name)?;
+        let file = Staged { path: self.staged(name), destination: self.path.join(name) };
         create_parent(&file.path).map_err(Error::writing(&file.destination))?;
         self.names.insert(name.into());
         Ok(file)

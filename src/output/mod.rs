@@ -46,14 +46,13 @@ impl Recorder {
         scenario: &Scenario,
         simulation: &Simulation,
         tapped: &BTreeSet<DeviceId>,
-        runs: u32,
     ) -> Result<Self, Error> {
         folder.write("resolved.toml", &scenario.resolved()?)?;
         if !tapped.is_empty() && simulation.layout().is_some() {
             folder.write("cbtc.lua", netsim_cbtc::control::DISSECTOR)?;
         }
         Ok(Self {
-            tables: Tables::new(folder, simulation, runs)?,
+            tables: Tables::new(folder, simulation)?,
             trains: TrainTables::new(folder, simulation)?,
             captures: Captures::new(folder, simulation.world().topology(), tapped)?,
             trace: Trace::new(simulation, scenario.duration()),

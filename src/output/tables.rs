@@ -1,7 +1,6 @@
 //! The CSV tables of a run. Their columns are a promise: add at the end, never rename.
 
 use std::any::Any;
-use std::collections::BTreeSet;
 
 use netsim_cbtc::Simulation;
 use netsim_cbtc::control::{Brake, Exchange, TimerState};
@@ -26,7 +25,6 @@ pub(super) struct Tables {
     brakes: Table<4>,
     flows: Table<13>,
     drops: Table<5>,
-    runs: Option<Table<11>>,
 }
 
 #[rustfmt::skip]
@@ -50,11 +48,7 @@ mod columns {
         "name", "from", "to", "sent", "delivered", "in_flight", "dropped", "goodput_bps",
         "delay_mean_ms", "delay_p99_ms", "delay_max_ms", "pictures_sent", "pictures_whole",
     ];
-    pub const DROPS: [&str; 5] = ["name", "from", "to", "cause", "packets"];
-    pub const RUNS: [&str; 11] = [
-        "run", "seed", "simulated_s", "handovers", "outage_mean_ms", "outage_max_ms", "exchanges",
-        "exchanges_answered", "emergency_brakes", "train_hours", "goodput_bps",
-    ];
+    pub const DROPS: [&str; 5] = ["flow", "from", "to", "cause", "packets"];
     pub const DEVICES: [&str; 6] = ["node", "device", "position_m", "mac", "ipv4", "ipv6"];
     pub const MPEG: [&str; 7] = ["flow", "picture", "type", "start_ms", "bytes", "packets", "packet_gap_ms"];
 }
@@ -68,7 +62,7 @@ fn flag(value: bool) -> Cell<'static> {
 }
 
 impl Tables {
-    pub fn new(folder: &mut Folder, simulation: &Simulation, runs: u32) -> Result<Self, Error> {
+    pub fn new(folder: &mut Folder, simulation: &Simulation) -> Result<Self, Error> {
         write_devices(folder, simulation)?;
         write_frame_tables(folder, simulation)?;
         let topology = simulation.world().topology().clone();
@@ -82,9 +76,6 @@ impl Tables {
             brakes: Table::create(folder, "brakes.csv", columns::BRAKES)?,
             flows: Table::create(folder, "flows.csv", columns::FLOWS)?,
             drops: Table::create(folder, "drops.csv", columns::DROPS)?,
-            runs: (runs > 1)
-                .then(|| Table::create(folder, "runs.csv", columns::RUNS))
-                .transpose()?,
             topology,
         })
     }
@@ -205,12 +196,6 @@ impl Tables {
 
     pub fn finish(mut self, summary: &RunSummary) -> Result<(), Error> {
         summary.flows.iter().try_for_each(|flow| self.add_flow(flow))?;
-        if let Some(table) = &mut self.runs {
-            (1..)
-                .zip(&summary.runs)
-                .try_for_each(|(number, run)| table.add(run_row(number, run)))?;
-            table.finish()?;
-        }
         self.signal.finish()?;
         self.handovers.finish()?;
         self.scans.finish()?;
@@ -219,27 +204,6 @@ impl Tables {
         self.flows.finish()?;
         self.drops.finish()
     }
-}
-
-fn run_row(number: u64, run: &RunSummary) -> [Cell<'static>; 11] {
-    [
-        Count(number),
-        Count(run.seed),
-        Fixed(run.simulated_s, 6),
-        Count(run.handovers.count),
-        Cell::measure(run.handovers.outage_ms.mean),
-        Cell::measure(run.handovers.outage_ms.max),
-        Count(run.cbtc.exchanges),
-        Count(run.cbtc.exchanges_answered),
-        Count(run.cbtc.emergency_brakes),
-        Fixed(run.cbtc.train_hours, 9),
-        Cell::measure(
-            run.flows
-                .iter()
-                .filter(|flow| !flow.train_control)
-                .fold(0.0, |sum, flow| sum + flow.goodput_bps),
-        ),
-    ]
 }
 
 /// Tells a reader of captures who has which address.
@@ -270,12 +234,13 @@ fn write_frame_tables(folder: &mut Folder, simulation: &Simulation) -> Result<()
         return Ok(());
     }
     let (mut table, mut written) =
-        (Table::create(folder, "mpeg_frames.csv", columns::MPEG)?, BTreeSet::new());
-    for camera in cameras {
+        (Table::create(folder, "mpeg_frames.csv", columns::MPEG)?, Vec::new());
+    for camera in &cameras {
         let name = &simulation.world().topology().flow(camera.flow).name;
-        if !written.insert((name, format!("{:?}", camera.group.pictures))) {
+        if written.contains(&(name, &camera.group)) {
             continue;
         }
+        written.push((name, &camera.group));
         for (number, picture) in (1..).zip(&camera.group.pictures) {
             table.add([
                 Text(name),

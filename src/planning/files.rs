@@ -27,8 +27,8 @@ pub(crate) struct PlannedSite {
     pub position_m: f64,
     pub blue_channel: u8,
     pub red_channel: u8,
-    pub longitude: Option<f64>,
-    pub latitude: Option<f64>,
+    pub longitude_deg: Option<f64>,
+    pub latitude_deg: Option<f64>,
 }
 
 /// To a centimetre.
@@ -55,8 +55,8 @@ pub(super) fn sites_at(
         position_m: (position.0 * 10.0).round() / 10.0,
         blue_channel: blue[index],
         red_channel: red[index],
-        longitude: lon_lat(scenario, position).map(|place| place[0]),
-        latitude: lon_lat(scenario, position).map(|place| place[1]),
+        longitude_deg: lon_lat(scenario, position).map(|place| place[0]),
+        latitude_deg: lon_lat(scenario, position).map(|place| place[1]),
     };
     Ok(positions.iter().enumerate().map(site).collect())
 }
@@ -66,13 +66,14 @@ fn write_scenario(
     scenario: &Scenario,
     sites: &[PlannedSite],
 ) -> Result<(), Error> {
-    let columns = ["name", "position_m", "blue_channel", "red_channel", "longitude", "latitude"];
+    let columns =
+        ["name", "position_m", "blue_channel", "red_channel", "longitude_deg", "latitude_deg"];
     let rows = sites.iter().map(|site| {
         let mut cells = vec![Cell::Text(&site.name), Cell::number(site.position_m)];
         cells.extend(
             [site.blue_channel, site.red_channel].map(|channel| Cell::Count(channel.into())),
         );
-        cells.extend([site.longitude, site.latitude].map(Cell::number));
+        cells.extend([site.longitude_deg, site.latitude_deg].map(Cell::number));
         cells
     });
     folder.write_table(SITES, columns, rows)?;
@@ -106,7 +107,11 @@ fn geojson(scenario: &Scenario, sites: &[PlannedSite]) -> Value {
     let track = points.collect::<Option<Vec<_>>>().map(|points| json!(points));
     let track = track.map(|track| feature("LineString", Some(track), json!({ "name": "track" })));
     let sites = sites.iter().map(|site| {
-        feature("Point", site.longitude.zip(site.latitude).map(|point| json!(point)), json!(site))
+        feature(
+            "Point",
+            site.longitude_deg.zip(site.latitude_deg).map(|point| json!(point)),
+            json!(site),
+        )
     });
     json!({ "type": "FeatureCollection", "features": sites.chain(track).collect::<Vec<_>>() })
 }

@@ -95,8 +95,8 @@ pub(crate) fn page(plan: &Plan, with_charts: bool) -> Result<Page, Error> {
     });
     page.table(Table::new(["Step", "Sites", "Median margin", "Result"], steps));
     let sites = summary.sites.iter().map(|site| {
-        let degrees =
-            [site.longitude, site.latitude].map(|d| d.map_or(String::new(), |d| format!("{d:.6}")));
+        let degrees = [site.longitude_deg, site.latitude_deg]
+            .map(|d| d.map_or(String::new(), |d| format!("{d:.6}")));
         let channels = [site.blue_channel, site.red_channel].map(|channel| channel.to_string());
         let place = [site.name.clone(), format!("{:.1} m", site.position_m)];
         place.into_iter().chain(channels).chain(degrees).collect()

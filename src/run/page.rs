@@ -84,6 +84,8 @@ fn train_control(summary: &RunSummary) -> Vec<(&'static str, String)> {
     if let (Some(times), Some(validity)) = (times(cbtc.round_trip_ms), cbtc.validity_ms) {
         facts.push(("Round trip", format!("{times}; the timer is {} s", figure(validity / 1e3))));
     }
+    let late = |longest| format!("not counted above; the longest took {} ms", figure(longest));
+    facts.extend(cbtc.longest_late_ms.map(|longest| ("Late EOAs", late(longest))));
     facts
 }
 

@@ -17,6 +17,7 @@ pub(super) fn add(pooled: &mut Summary, run: &Summary) {
 
     for (pooled, station) in pooled.stations.iter_mut().zip(&run.stations) {
         pooled.handovers += station.handovers;
+        pooled.longest_outage = pooled.longest_outage.max(station.longest_outage);
         pooled.connected += station.connected;
         pooled.beacons += station.beacons;
         pooled.weakest_beacon = weakest([pooled.weakest_beacon, station.weakest_beacon]);
@@ -30,6 +31,7 @@ pub(super) fn add(pooled: &mut Summary, run: &Summary) {
         pooled.sent += flow.sent;
         pooled.delivered += flow.delivered;
         pooled.in_flight += flow.in_flight;
+        pooled.overdue += flow.overdue;
         pooled.delays.merge(&flow.delays);
         pooled.dropped.iter_mut().for_each(|(cause, count)| *count += flow.dropped_by(*cause));
     }

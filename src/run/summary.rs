@@ -1,9 +1,9 @@
 //! The summary of a run as it appears in JSON. Its keys are a promise: add, never rename.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use netsim_cbtc::control::OnTimeout;
-use netsim_cbtc::{Simulation, Summary};
+use netsim_cbtc::{Colour, Layout, Simulation, Summary};
 use netsim_core::stats::{Durations, Interval};
 use netsim_core::units::{Dbm, Time};
 use netsim_core::{Class, Seed};
@@ -94,7 +94,11 @@ pub(crate) struct Handovers {
 pub(crate) struct Station {
     pub name: String,
     pub access_point: Option<String>,
+    /// It is a train's modem, or there is no train.
+    #[serde(skip)]
+    pub is_judged: bool,
     pub handovers: u64,
+    pub longest_outage_ms: Option<f64>,
     pub connected_share: f64,
     pub mean_beacon_dbm: Option<f64>,
     pub weakest_beacon_dbm: Option<f64>,
@@ -106,6 +110,7 @@ pub(crate) struct TrainControl {
     pub exchanges_answered: u64,
     pub exchanges_open: u64,
     pub round_trip_ms: Milliseconds,
+    pub longest_late_ms: Option<f64>,
     pub validity_ms: Option<f64>,
     pub timeouts: u64,
     pub emergency_brakes: u64,
@@ -154,6 +159,9 @@ pub(crate) struct FlowSummary {
     pub sent: u64,
     pub delivered: u64,
     pub in_flight: u64,
+    /// Those sent, but for the ones that may still come in time.
+    #[serde(skip)]
+    pub due: u64,
     pub dropped: BTreeMap<&'static str, u64>,
     pub goodput_bps: f64,
     /// Over replications.
@@ -182,6 +190,9 @@ impl RunSummary {
         let name = |node| simulation.world().topology().name(node).to_owned();
         let dbm = |level: Option<Dbm>| level.map(|level| level.0);
         let (control, service) = (&result.control, &result.service);
+        let trains = 1..=simulation.layout().map_or(0, |layout| layout.trains);
+        let modems = trains.flat_map(|train| Colour::BOTH.map(|end| simulation.modem(train, end)));
+        let modems: BTreeSet<_> = modems.flatten().collect();
         Self {
             partial: result.simulated < scenario.duration() * runs.into(),
             seed: seed.0,
@@ -203,7 +214,9 @@ impl RunSummary {
                 .map(|station| Station {
                     name: name(station.node),
                     access_point: station.access_point.map(name),
+                    is_judged: modems.is_empty() || modems.contains(&station.node),
                     handovers: station.handovers,
+                    longest_outage_ms: station.longest_outage.map(Time::as_millis),
                     connected_share: station.connected.as_seconds() / result.simulated.as_seconds(),
                     mean_beacon_dbm: dbm(station.mean_beacon),
                     weakest_beacon_dbm: dbm(station.weakest_beacon),
@@ -214,6 +227,7 @@ impl RunSummary {
                 exchanges_answered: control.round_trips.count(),
                 exchanges_open: control.exchanges_open,
                 round_trip_ms: (&control.round_trips).into(),
+                longest_late_ms: control.longest_late.map(Time::as_millis),
                 validity_ms: scenario.protocol().map(|protocol| protocol.validity.as_millis()),
                 timeouts: control.timeouts,
                 emergency_brakes: control.emergency_brakes,
@@ -251,13 +265,13 @@ impl RunSummary {
         let (cbtc, rate) = (&self.cbtc, self.cbtc.brakes_per_hour);
         let settled = cbtc.exchanges - cbtc.exchanges_open;
         let videos = self.flows.iter().filter(|flow| flow.is_video);
-        let deliveries =
-            videos.filter_map(|flow| share(flow.delivered, flow.sent - flow.in_flight));
+        let deliveries = videos.filter_map(|flow| share(flow.delivered, flow.due));
+        let judged = self.stations.iter().filter(|station| station.is_judged);
         Measures {
             rssi_dbm: self.min_rssi_dbm,
-            outage_ms: self.handovers.outage_ms.max,
+            outage_ms: judged.filter_map(|station| station.longest_outage_ms).reduce(f64::max),
             exchange_loss: share(settled - cbtc.exchanges_answered, settled),
-            round_trip_ms: cbtc.round_trip_ms.max,
+            round_trip_ms: cbtc.longest_late_ms.or(cbtc.round_trip_ms.max),
             video_delivery: deliveries.reduce(f64::min),
             brakes: rate.interval(),
             timeout_share: share(cbtc.timeouts, cbtc.exchanges),
@@ -284,7 +298,7 @@ impl RunSummary {
 /// The user's flows, then those of train control.
 fn flows(simulation: &Simulation, result: &Summary) -> Vec<FlowSummary> {
     let topology = simulation.world().topology();
-    let of_control = simulation.layout().map_or(0, |layout| 4 * layout.trains);
+    let of_control = simulation.layout().map_or(0, Layout::control_flows);
     let mut flows: Vec<_> = (result.flows.iter().enumerate())
         .map(|(index, report)| FlowSummary {
             name: report.flow.name.clone(),
@@ -295,6 +309,7 @@ fn flows(simulation: &Simulation, result: &Summary) -> Vec<FlowSummary> {
             sent: report.sent,
             delivered: report.delivered,
             in_flight: report.in_flight,
+            due: report.sent - report.in_flight + report.overdue,
             dropped: report.dropped.iter().map(|&(cause, count)| (cause.name(), count)).collect(),
             goodput_bps: report.goodput.0,
             goodput_interval_bps: None,

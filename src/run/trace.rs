@@ -1,6 +1,6 @@
 //! What the charts of a run show, gathered in bounded memory while it goes on.
 
-use netsim_cbtc::Simulation;
+use netsim_cbtc::{Layout, Simulation};
 use netsim_core::units::Time;
 use netsim_core::{NodeId, Reach};
 use netsim_wifi::report::LinkBudget;
@@ -98,7 +98,7 @@ impl Trace {
 
     fn sample_flows(&mut self, simulation: &Simulation) {
         let flows = simulation.world().flows();
-        let flows = &flows[simulation.layout().map_or(0, |layout| 4 * layout.trains)..];
+        let flows = &flows[simulation.layout().map_or(0, Layout::control_flows)..];
         for flow in flows {
             if self.deliveries.len() < 6 && self.deliveries.iter().all(|d| d.name != flow.flow.name)
             {

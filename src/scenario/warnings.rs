@@ -113,10 +113,7 @@ fn handover(plan: &Plan, needed: Dbm, doubts: &mut Doubts) {
 }
 
 fn train_control(line: &Line, layout: &Layout, doubts: &mut Doubts) {
-    let mut protocol = line.protocol.clone();
-    protocol.zc_input_delay.high += line.cable_transit();
-    protocol.cc_input_delay.high += line.cable_transit();
-    let least = protocol.least_safe_validity(layout.trains as u16);
+    let least = line.protocol_with_cables().least_safe_validity(layout.trains as u16);
     doubts.when(
         line.protocol.validity < least,
         "cbtc.validity",

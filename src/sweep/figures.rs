@@ -46,7 +46,7 @@ pub(super) const FIGURES: [Figure; 24] = [
     figure("exchanges_answered", Amount, |run| Some(run.cbtc.exchanges_answered as f64)),
     figure("exchange_loss", Share, |run| run.measures().exchange_loss),
     figure("round_trip_mean_ms", Amount, |run| run.cbtc.round_trip_ms.mean),
-    figure("round_trip_max_ms", Amount, |run| run.cbtc.round_trip_ms.max),
+    figure("round_trip_max_ms", Amount, |run| run.measures().round_trip_ms),
     figure("handovers", Amount, |run| Some(run.handovers.count as f64)),
     figure("outage_mean_ms", Amount, |run| run.handovers.outage_ms.mean),
     figure("outage_max_ms", Amount, |run| run.measures().outage_ms),
@@ -55,7 +55,7 @@ pub(super) const FIGURES: [Figure; 24] = [
     figure("weakest_beacon_dbm", Level, |run| run.stations.iter().filter_map(|s| s.weakest_beacon_dbm).reduce(f64::min)),
     figure("min_rssi_dbm", Level, |run| run.min_rssi_dbm),
     figure("goodput_bps", Amount, |run| sum(run, |flow| flow.goodput_bps)),
-    figure("delivery", Share, |run| Some(sum(run, |f| f.delivered as f64)? / sum(run, |f| (f.sent - f.in_flight) as f64)?)),
+    figure("delivery", Share, |run| Some(sum(run, |f| f.delivered as f64)? / sum(run, |f| f.due as f64)?)),
     figure("video_delivery", Share, |run| run.measures().video_delivery),
     figure("data_frames", Amount, |run| Some(run.frames.data as f64)),
     figure("retries", Amount, |run| Some(run.frames.retry as f64)),
@@ -68,8 +68,9 @@ pub(super) fn place_of(name: &str) -> usize {
 }
 
 pub(crate) fn outcome_of(run: &RunSummary) -> Outcome {
-    let entry =
-        |figure: &Figure| Some((figure.name.into(), (figure.of)(run).filter(|x| x.is_finite())?));
+    // A level of −∞ stays, since it misses its requirement.
+    let value = |figure: &Figure| (figure.of)(run).filter(|&x| x < f64::INFINITY);
+    let entry = |figure: &Figure| Some((figure.name.into(), value(figure)?));
     Outcome { figures: FIGURES.iter().filter_map(entry).collect(), detail: String::new() }
 }
 

@@ -2,6 +2,7 @@
 
 mod figures;
 mod page;
+mod tables;
 
 use std::collections::BTreeMap;
 
@@ -11,11 +12,10 @@ use serde::Serialize;
 use figures::{FIGURES, Kind};
 pub(crate) use figures::{Row, outcome_of};
 pub(crate) use page::page;
+pub(crate) use tables::{RUNS_TABLE, write_replications, write_tables};
 
-use crate::Error;
 use crate::campaign::Campaign;
-use crate::output::{Cell, Folder};
-use crate::requirements::{Check, Verdict, verdict_of};
+use crate::requirements::Check;
 use crate::run::Estimate;
 
 /// The outcome of each task of a campaign.
@@ -48,6 +48,9 @@ fn by_name<S: serde::Serializer>(figures: &[Estimate], to: S) -> Result<S::Ok, S
 /// The mean over the runs that have the figure, with Student's interval if there are two.
 fn mean(rows: &[&Row], place: usize) -> Estimate {
     let values: Vec<_> = rows.iter().map(|row| row.0[place]).filter(|x| !x.is_nan()).collect();
+    if values.iter().any(|value| value.is_infinite()) {
+        return None.into();
+    }
     let [least, most] = match FIGURES[place].kind {
         Kind::Amount => [0.0, f64::INFINITY],
         Kind::Share => [0.0, 1.0],
@@ -83,67 +86,4 @@ impl SweepSummary {
         let failed = points.iter().map(|point| point.failed).sum();
         Self { runs: runs.len() - failed, failed, points }
     }
-}
-
-fn verdict_cell(checks: &[Check]) -> Cell<'static> {
-    match verdict_of(checks) {
-        Some(Verdict::Met) => Cell::Text("met"),
-        Some(Verdict::NotShown) => Cell::Text("not_shown"),
-        Some(Verdict::Missed) => Cell::Text("missed"),
-        Some(Verdict::NotJudged) | None => Cell::Empty,
-    }
-}
-
-/// Without the quoted line that may follow.
-fn error_cell(error: Option<&String>) -> Cell<'_> {
-    error.and_then(|error| error.lines().next()).map_or(Cell::Empty, Cell::Text)
-}
-
-pub(crate) fn write_tables(
-    folder: &mut Folder,
-    campaign: &Campaign<'_>,
-    runs: &Runs,
-    summary: &SweepSummary,
-) -> Result<(), Error> {
-    let grid = campaign.grid;
-    let columns = |own: [&str; 2], suffixes: &[&str]| -> Vec<String> {
-        let figures =
-            FIGURES.iter().flat_map(|f| suffixes.iter().map(|end| format!("{}{end}", f.name)));
-        // A varied `seed` must not take the name of the column of each run's own.
-        let keys = grid.columns().map(|key| if key == "seed" { "base_seed".into() } else { key });
-        keys.chain(own.map(String::from))
-            .chain(["verdict", "error"].map(String::from))
-            .chain(figures)
-            .collect()
-    };
-    let run_row = |(task, run): (usize, &'_ Result<Row, String>)| {
-        let (place, number) =
-            (task / campaign.runs as usize, (task % campaign.runs as usize) as u64);
-        let point = campaign.points[place].as_ref().ok();
-        let judged = point.zip(run.as_ref().ok());
-        let checks =
-            judged.map(|(point, row)| point.requirements.judge(&figures::measures(&[row])));
-        let seed = point.map_or(Cell::Empty, |point| Cell::Count(point.seed.run(number).0));
-        let mut cells: Vec<_> = grid.cells(place).collect();
-        cells.extend([Cell::Count(number + 1), seed, verdict_cell(&checks.unwrap_or_default())]);
-        cells.push(error_cell(runs[task].as_ref().err()));
-        cells.extend(run.as_ref().map_or([f64::NAN; FIGURES.len()], |row| row.0).map(Cell::number));
-        cells
-    };
-    folder.write_table(
-        "runs.csv",
-        columns(["run", "seed"], &[""]),
-        runs.iter().enumerate().map(run_row),
-    )?;
-
-    let points = summary.points.iter().enumerate().map(|(place, point)| {
-        let mut cells: Vec<_> = grid.cells(place).collect();
-        cells.extend([point.runs, point.failed].map(|count| Cell::Count(count as u64)));
-        cells.extend([verdict_cell(&point.requirements), error_cell(point.error.as_ref())]);
-        cells.extend(
-            point.figures.iter().flat_map(|f| [f.estimate, f.low, f.high].map(Cell::number)),
-        );
-        cells
-    });
-    folder.write_table("points.csv", columns(["runs", "failed"], &["", "_low", "_high"]), points)
 }

@@ -15,7 +15,7 @@ const CHARTS: [(&str, &str, &str, f64, &str); 9] = [
     ("exchange_loss", "LOC/EOA exchanges lost", "%", 100.0, "max_exchange_loss"),
     ("min_rssi_dbm", "Weakest level from the best site", "dBm", 1.0, "min_rssi"),
     ("mean_beacon_dbm", "Mean level of beacons", "dBm", 1.0, ""),
-    ("outage_max_ms", "Longest handover outage of a run", "ms", 1.0, "max_outage"),
+    ("outage_max_ms", "Longest outage of a run", "ms", 1.0, "max_outage"),
     ("round_trip_max_ms", "Longest round trip of a run", "ms", 1.0, "max_round_trip"),
     ("video_delivery", "Video delivered, in the worst flow", "%", 100.0, "min_video_delivery"),
     ("goodput_bps", "Goodput of all flows", "Mb/s", 1e-6, ""),
@@ -69,6 +69,9 @@ pub(crate) fn page(grid: &Grid, summary: &SweepSummary) -> Page {
         Table::new(grid.keys().chain(columns), summary.points.iter().enumerate().map(row))
             .brief(50),
     );
+    if summary.points.iter().any(|point| point.runs > 1) {
+        page.note("Figures are means over the runs. A level or a time is judged by the worst run.");
+    }
 
     for (name, title, unit, factor, requirement) in CHARTS {
         let scaled = |point: &PointSummary| {

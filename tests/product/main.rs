@@ -22,3 +22,4 @@ mod support;
 mod surroundings;
 mod sweep;
 mod track;
+mod verdicts;

@@ -31,6 +31,20 @@ fn each_model_takes_a_file_overrides_and_ranges() {
 }
 
 #[test]
+fn the_text_of_each_model_names_its_results() {
+    for (model, flag, results) in [
+        ("etcs", "--target=0.01", 22),
+        ("critical-event", "--target=0.01", 14),
+        ("lte-delay", "--exact", 16),
+    ] {
+        let text = Desk::new().succeed(&["model", model, flag, "--simulate", "--effort=0.05"]);
+        let table = text.split("\n\n").find(|table| table.starts_with("Result")).unwrap();
+        assert_eq!(table.lines().count(), 1 + results, "{text}");
+        assert!(!text.contains(" ns"), "{text}");
+    }
+}
+
+#[test]
 fn a_bad_parameter_is_refused_with_its_line() {
     let desk = Desk::new();
     desk.write("bad.toml", "\ncopy_loss = 1.5");

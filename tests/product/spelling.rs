@@ -70,3 +70,36 @@ fn a_level_that_stands_for_no_reading_gets_a_warning() {
     assert!(warnings(0.0).contains("0 dBm at 50 m") && warnings(-128.0).contains("-128 dBm"));
     assert_eq!(warnings(-95.0), "");
 }
+
+#[test]
+fn a_survey_is_fitted_to_its_levels_and_not_to_a_column_that_sounds_like_them() {
+    let desk = Desk::new();
+    for header in
+        ["Signal to noise,Received level (dBm)", "Signal quality,RSSI", "Tx power (dBm),RSSI"]
+    {
+        desk.write(
+            "survey.csv",
+            format!("Distance (m),{header}\n10,30,-50\n100,9,-70\n1000,2,-90"),
+        );
+        let level = desk.json(&["fit", "survey.csv"])["rssi_at_1m_dbm"].as_f64().unwrap();
+        assert!((level + 30.0).abs() < 1e-6, "{header}: {level}");
+    }
+    desk.write("survey.csv", "chainage_m,rssi\n5010,-50\n5100,-70\n6000,-90");
+    let warning = String::from_utf8(desk.run(&["fit", "survey.csv"]).stderr).unwrap();
+    assert!(warning.contains("from the transmitter"), "{warning}");
+}
+
+#[test]
+fn only_a_column_that_is_nearly_a_missing_one_is_taken_for_a_slip() {
+    let desk = Desk::new();
+    desk.write("line.toml", "trackside.file = 'sites.csv'");
+    let write = |title: &str| desk.write("sites.csv", format!("position,{title}\n100,3\n400,3"));
+    for title in ["Antenna height (m)", "Power supply", "Channel width", "Title", "Weight"] {
+        write(title);
+        desk.succeed(&["check", "line.toml"]);
+    }
+    for (title, meant) in [("hieght (m)", "height"), ("Azimut", "azimuth"), ("ofset", "offset")] {
+        write(title);
+        assert!(desk.fail(&["check", "line.toml"]).contains(&format!("mean `{meant}`")));
+    }
+}

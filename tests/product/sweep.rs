@@ -37,6 +37,16 @@ fn remarks(desk: &Desk, arguments: &[&str]) -> String {
 }
 
 #[test]
+fn replications_have_the_table_of_a_sweep_of_one_point() {
+    let desk = Desk::new();
+    let [run, sweep] = ["run", "sweep"].map(|command| {
+        desk.succeed(&[command, "--set=duration=1 min", "--runs=3", "--out", command]);
+        read_csv(desk.path(&format!("{command}/runs.csv")))
+    });
+    assert!(run.len() == 3 && run == sweep, "{run:?}");
+}
+
+#[test]
 fn threads_shards_kills_and_extensions_all_give_the_same_bytes() {
     let desk = desk();
     desk.succeed(&sweep(&["--out=one", "--jobs=1"]));

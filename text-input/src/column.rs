@@ -81,9 +81,17 @@ impl Column {
     /// Whether the title, with or without its unit, is one of `names`. Only letters and digits
     /// count, and their case does not.
     pub fn is(&self, names: &[&str]) -> bool {
+        self.is_among(names.iter().map(|name| fold(name)))
+    }
+
+    pub(crate) fn is_among(&self, mut folded: impl Iterator<Item = impl AsRef<str>>) -> bool {
         let title = fold(&self.title);
-        !title.is_empty()
-            && names.iter().map(|name| fold(name)).any(|n| n == self.name || n == title)
+        !title.is_empty() && folded.any(|name| [&*self.name, &title].contains(&name.as_ref()))
+    }
+
+    /// The letters and digits of the title without its unit, in lower case.
+    pub fn name(&self) -> &str {
+        &self.name
     }
 }
 
@@ -96,7 +104,7 @@ pub(crate) fn plain(c: char) -> char {
     }
 }
 
-fn fold(name: &str) -> String {
+pub(crate) fn fold(name: &str) -> String {
     name.chars().map(plain).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 

@@ -2,12 +2,13 @@
 
 use std::cmp::Reverse;
 
-use crate::column::Column;
+use crate::column::{Column, fold};
 use crate::number::is_number;
 use crate::records::{Record, Records, Separator, comment};
 
 /// How far down the header may be.
 const MOST_TITLE_LINES: usize = 200;
+const MOST_TITLE_BYTES: usize = 128 << 10;
 /// How much of a row is looked at to judge it, in bytes.
 const LONGEST_HEADER: usize = 32 << 10;
 
@@ -42,8 +43,11 @@ struct Likeness {
 pub(crate) fn find<'a>(text: &'a str, expected: &[&str]) -> Option<Header<'a>> {
     let mut separators = SEPARATORS.to_vec();
     let mut best: Option<(Likeness, Header)> = None;
-    let mut rest = text;
+    let (mut rest, expected) = (text, Vec::from_iter(expected.iter().map(|name| fold(name))));
     for (line, row) in (1..=MOST_TITLE_LINES).zip(text.split_inclusive('\n')) {
+        if text.len() - rest.len() > MOST_TITLE_BYTES {
+            break;
+        }
         let from_here = rest;
         rest = &rest[row.len()..];
         if let Some(stated) = stated_separator(row) {
@@ -60,7 +64,7 @@ pub(crate) fn find<'a>(text: &'a str, expected: &[&str]) -> Option<Header<'a>> {
             }
             let start = commented.unwrap_or(from_here);
             let Some((likeness, columns)) =
-                judge(start, line, separator, expected, commented.is_none())
+                judge(start, line, separator, &expected, commented.is_none())
             else {
                 continue;
             };
@@ -85,7 +89,7 @@ fn judge(
     text: &str,
     line: usize,
     separator: Separator,
-    expected: &[&str],
+    expected: &[String],
     uncommented: bool,
 ) -> Option<(Likeness, Vec<Column>)> {
     let end = (0..=text.len().min(2 * LONGEST_HEADER)).rfind(|&end| text.is_char_boundary(end))?;
@@ -95,7 +99,7 @@ fn judge(
     let data_fits = rows.take(2).any(|row| {
         row.cells.len() == columns.len() && row.cells.iter().any(|cell| is_number(cell))
     });
-    let expected_names = columns.iter().filter(|column| column.is(expected)).count();
+    let expected_names = columns.iter().filter(|column| column.is_among(expected.iter())).count();
     if expected_names == 0 && (!data_fits || columns.iter().any(|column| is_number(column.title())))
     {
         return None;

@@ -10,8 +10,9 @@ use crate::TableError;
 const MOST_COLUMNS: usize = 20_000;
 
 /// What a spreadsheet writes for a cell that it cannot compute. Such a row is no comment.
-const SPREADSHEET_ERRORS: [&str; 10] = [
-    "#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#NV", "#WERT!", "#VALEUR!",
+const SPREADSHEET_ERRORS: [&str; 14] = [
+    "#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#NV", "#WERT!", "#BEZUG!",
+    "#ZAHL!", "#VALEUR!", "#¡", "#¿",
 ];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,6 +34,8 @@ impl Separator {
 pub(crate) struct Record<'a> {
     pub line: usize,
     pub cells: Vec<Cow<'a, str>>,
+    /// The first cell then has the sign.
+    pub is_comment: bool,
 }
 
 /// What follows the comment sign, if the text opens with one.
@@ -44,17 +47,23 @@ pub(crate) fn comment(text: &str) -> Option<&str> {
     ["#", "//", "%"].iter().find_map(|sign| text.strip_prefix(sign))
 }
 
-/// The rows that are neither comments nor empty.
+/// The rows that are not empty and, unless they are asked for, no comments.
+#[derive(Clone)]
 pub(crate) struct Records<'a> {
     rest: &'a str,
     line: usize,
     separator: Separator,
+    has_comments: bool,
 }
 
 impl<'a> Records<'a> {
     /// `line` is the number of the first line of `text`.
     pub fn new(text: &'a str, line: usize, separator: Separator) -> Self {
-        Self { rest: text, line, separator }
+        Self { rest: text, line, separator, has_comments: false }
+    }
+
+    pub fn with_comments(self) -> Self {
+        Self { has_comments: true, ..self }
     }
 
     fn skip_padding(&mut self) {
@@ -65,7 +74,7 @@ impl<'a> Records<'a> {
     }
 
     fn record(&mut self) -> Result<Record<'a>, TableError> {
-        let mut record = Record { line: self.line, cells: Vec::new() };
+        let mut record = Record { line: self.line, cells: Vec::new(), is_comment: false };
         loop {
             self.skip_padding();
             let ended = self.rest.is_empty() || self.rest.starts_with('\n');
@@ -128,9 +137,13 @@ impl<'a> Iterator for Records<'a> {
     fn next(&mut self) -> Option<Self::Item> {
         while !self.rest.is_empty() {
             if self.rest.starts_with('\n') || comment(self.rest).is_some() {
-                self.rest = self.rest.split_once('\n').map_or("", |(_, rest)| rest);
-                self.line += 1;
-                continue;
+                let (row, rest) = self.rest.split_once('\n').unwrap_or((self.rest, ""));
+                let mut alone = Self::new(row, self.line, self.separator);
+                (self.rest, self.line) = (rest, self.line + 1);
+                match (self.has_comments && !row.is_empty()).then(|| alone.record()) {
+                    Some(Ok(record)) => return Some(Ok(Record { is_comment: true, ..record })),
+                    _ => continue,
+                }
             }
             match self.record() {
                 Ok(record) if record.cells.iter().all(|cell| cell.is_empty()) => {}

@@ -14,10 +14,12 @@ const MOST_COLUMNS_LISTED: usize = 30;
 /// A CSV-like table of up to 5 million cells, separated by commas, semicolons, tabs, bars or spaces.
 ///
 /// Rows above the header, empty rows, rows that open with `#`, `//` or `%`, and a last row labelled
-/// `Total` are skipped. Every other row must have as many cells as the header.
+/// `Total` are skipped, but `#1` may be a name in a first column of names. Every other row must have as many cells as the header.
 #[derive(Debug, Clone)]
 pub struct Table {
     header_line: usize,
+    /// The first comment that has the cells of a row.
+    doubtful_line: Option<usize>,
     columns: Vec<Column>,
     lines: Vec<usize>,
     width: usize,
@@ -37,12 +39,22 @@ impl Table {
     /// Reads decoded text. The header is the row with the most of the `expected` column names or,
     /// if no row has any, a row of words above a row with numbers. There may be no rows below it.
     pub fn parse(text: &str, expected: &[&str]) -> Result<Self, TableError> {
+        Self::parse_start(text, expected, usize::MAX)
+    }
+
+    /// The same, but it stops after `most_rows`.
+    pub fn parse_start(
+        text: &str,
+        expected: &[&str],
+        most_rows: usize,
+    ) -> Result<Self, TableError> {
         let Header { line, separator, mut columns, rows } =
             header::find(text, expected).ok_or_else(|| no_header(text, expected))?;
         let written_width = columns.len();
         while columns.pop_if(|column| column.title().is_empty()).is_some() {}
         let mut table = Self {
             header_line: line,
+            doubtful_line: None,
             width: columns.len(),
             columns,
             lines: Vec::new(),
@@ -50,8 +62,24 @@ impl Table {
             bounds: vec![0],
         };
         let mut first_width = None;
-        let mut rows = rows.peekable();
-        while let Some(row) = rows.next() {
+        let opens_with_number = |row: Record| number::is_number(&row.cells[0]);
+        let has_names = !rows.clone().take(100).map_while(Result::ok).any(opens_with_number);
+        let (mut doubtful_line, width) = (None, table.width);
+        let is_data = |row: &Result<Record, _>| {
+            let Ok(row @ Record { is_comment: true, cells, .. }) = row else { return true };
+            let fits = (width..=written_width).contains(&cells.len())
+                && cells.iter().any(|cell| number::is_number(cell));
+            let is_name =
+                cells[0].strip_prefix('#').is_some_and(|rest| rest.starts_with(char::is_numeric));
+            if fits && !(has_names && is_name) {
+                doubtful_line.get_or_insert(row.line);
+            }
+            fits && has_names && is_name
+        };
+        let mut rows = rows.with_comments().filter(is_data).peekable();
+        while table.lines.len() < most_rows
+            && let Some(row) = rows.next()
+        {
             let row = row?;
             if rows.peek().is_none() && is_totals(&row) {
                 break;
@@ -68,7 +96,7 @@ impl Table {
         columns
             .retain(|c| !c.title().is_empty() || table.rows().any(|row| !row.text(c).is_empty()));
         table.settle_marks(&mut columns, separator);
-        Ok(Self { columns, ..table })
+        Ok(Self { columns, doubtful_line, ..table })
     }
 
     fn push(&mut self, row: &Record) -> Result<(), TableError> {
@@ -118,8 +146,12 @@ impl Table {
         };
         for column in columns.iter_mut().filter(|column| column.marks == none) {
             let has = |mark| self.rows().any(|row| row.text(column).contains(mark));
+            // 1.250 among numbers such as 750 may be a thousand and more.
+            let is_hundreds = |cell: &str| cell.len() == 3 && cell.parse::<u16>().is_ok();
+            let may_group =
+                || !elsewhere.point && self.rows().any(|row| is_hundreds(row.text(column)));
             column.marks = match (has('.'), has(',')) {
-                (true, false) if point_is_decimal => Marks::POINT,
+                (true, false) if point_is_decimal && !may_group() => Marks::POINT,
                 (false, true) if elsewhere == Marks::COMMA => Marks::COMMA,
                 _ => none,
             };
@@ -129,6 +161,12 @@ impl Table {
     /// The line of the header, counting from 1.
     pub fn header_line(&self) -> usize {
         self.header_line
+    }
+
+    /// The warning for a row that was skipped as a comment, although it looks like data.
+    pub fn doubt(&self) -> Option<TableError> {
+        let cause = "this row opens as a comment does, and is skipped like any other that does; if it is data, put its first cell in quotes";
+        self.doubtful_line.map(|line| TableError::at(line, cause))
     }
 
     /// Every column that has a title or a value, from left to right.
@@ -193,8 +231,17 @@ impl<'a> Row<'a> {
 
     /// A finite number and its unit: the one in the cell (`250 m`), or else the column's.
     pub fn quantity(&self, column: &'a Column) -> Result<(f64, Option<&'a str>), TableError> {
-        let (value, unit) = number::parse(self.text(column), column.marks)
-            .map_err(|cause| self.error(column, cause))?;
+        self.read(column, column.marks)
+    }
+
+    /// The same for a quantity that never reaches a thousand, so that 4,850 has one meaning.
+    pub fn small_quantity(&self, column: &'a Column) -> Result<(f64, Option<&'a str>), TableError> {
+        self.read(column, if self.text(column).contains(',') { Marks::COMMA } else { Marks::POINT })
+    }
+
+    fn read(&self, column: &'a Column, marks: Marks) -> Result<(f64, Option<&'a str>), TableError> {
+        let (value, unit) =
+            number::parse(self.text(column), marks).map_err(|cause| self.error(column, cause))?;
         Ok((value, unit.or(column.unit())))
     }
 

@@ -31,6 +31,19 @@ fn every_layout_gives_the_same_numbers() {
 }
 
 #[test]
+fn a_row_that_opens_with_a_hash_is_read_as_a_name_or_skipped_with_a_doubt() {
+    for (text, expected, doubt) in [
+        ("name,position\n#1,100\n#2 Hill,400\nc,700", &[100.0, 400.0, 700.0][..], None),
+        ("name,position\n#1,100\n# the next, as planned\n#2,400", &[100.0, 400.0], None),
+        ("name,position\na,100\n#b,400\nc,700", &[100.0, 700.0], Some(3)),
+        ("position,name\n100,1\n#400,2\n######,3", &[100.0], Some(3)),
+    ] {
+        assert_eq!(positions(text).unwrap(), expected, "{text}");
+        assert_eq!(Table::parse(text, NAMES).unwrap().doubt().and_then(|doubt| doubt.line), doubt);
+    }
+}
+
+#[test]
 fn titles_give_names_and_units() {
     let text =
         "Position (km),antenna_height_m,Power [dBm],speed km/h,rssi5,tilt\n,,,,,deg\n1,2,3 W,4,5,6";
@@ -61,6 +74,9 @@ fn errors_name_the_line_and_the_cause() {
         ("name;position\n\na;1,234", 3, "column `position`: `1,234` may mean 1234 or 1.234"),
         ("name;position\na;1.234", 2, "may mean"),
         ("name;position\n0,5;1.234", 2, "may mean"),
+        ("name\tposition\na\t700\nb\t1.300", 3, "may mean 1300 or 1.3"),
+        ("position\n700\n1.300", 3, "may mean"),
+        ("position;name\n#BEZUG!;a", 2, "not a number"),
         ("name,position\n0.5,\"1,234\"", 2, "may mean"),
         ("name,position\n\"a\nb\",1\nc,NaN", 4, "`NaN` is not a number"),
         ("position,name\n#DIV/0!,a", 2, "not a number"),

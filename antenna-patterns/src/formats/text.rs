@@ -5,8 +5,9 @@ use crate::reading::ParseError;
 const MAX_LINES: usize = 2_100_000;
 /// Enough for a row of an HFSS report with 10,000 long labels.
 const MAX_LINE_BYTES: usize = 1 << 20;
-/// A format shows itself within this many lines.
+/// A format shows itself within this many lines, and this many bytes.
 const HEAD_LINES: usize = 500;
+const HEAD_BYTES: usize = 3 * MAX_LINE_BYTES;
 
 /// A line that is not blank.
 #[derive(Clone, Copy)]
@@ -45,7 +46,11 @@ pub(super) fn lines(text: &str) -> Result<Vec<Line<'_>>, ParseError> {
 
 /// The lines in which to look for the signs of a format.
 pub(super) fn head<'a, 'b>(lines: &'b [Line<'a>]) -> &'b [Line<'a>] {
-    &lines[..lines.len().min(HEAD_LINES)]
+    let sizes = lines.iter().take(HEAD_LINES).scan(0, |bytes, line| {
+        *bytes += line.text.len();
+        Some(*bytes)
+    });
+    &lines[..sizes.take_while(|&bytes| bytes <= HEAD_BYTES).count()]
 }
 
 /// `text` without the spaces, delimiters and quotes around it.

@@ -46,6 +46,14 @@ fn separators_quotes_and_comments_change_nothing() {
 }
 
 #[test]
+fn a_row_of_units_holds_for_a_wide_table_too() {
+    let table = rows(|a, e, g| format!("{a},{e},{:.4},0", g - 2.15));
+    for units in ["deg,deg,dBd,deg", ",,[dBd],"] {
+        assert_lopsided(&format!("az,el,gain,phase\n{units}\n{table}"), &ReadOptions::default());
+    }
+}
+
+#[test]
 fn titles_are_skipped_and_give_the_frequency() {
     let titles = "5 GHz linear array, peak gain 9 dBd\nFrequency: 5,2 GHz\n\nHorizontal\n\
                   Gain vs elevation and azimuth\n----\n";

@@ -43,6 +43,10 @@ pub(crate) struct CarborneController {
     ticks_to_loc: u32,
     /// The latest LOCs, in order and with no gap.
     exchanges: VecDeque<Exchange>,
+    /// When the latest LOC was generated.
+    latest: Time,
+    /// A bit for it and each LOC before it, set once a copy of its EOA has come, however late.
+    heard: u128,
     waiting: Option<Waiting>,
     last_timeout: Option<u32>,
     totals: ControlTotals,
@@ -58,6 +62,8 @@ impl CarborneController {
             outbox: Outbox::default(),
             ticks_to_loc: 0,
             exchanges: VecDeque::new(),
+            latest: Time::ZERO,
+            heard: 0,
             waiting: None,
             last_timeout: None,
             totals: ControlTotals::default(),
@@ -141,6 +147,7 @@ impl CarborneController {
         let (train, sequence, now) = (self.train, self.totals.exchanges as u32, cx.now());
         let (progress, reach) = self.mount(cx).report(now);
         self.totals.exchanges += 1;
+        (self.latest, self.heard) = (now, self.heard << 1);
         self.exchanges.push_back(Exchange {
             train,
             sequence,
@@ -184,6 +191,18 @@ impl CarborneController {
         self.tell(sequence, Event::TimedOut, cx);
     }
 
+    /// The protocol has no use for an EOA whose first copy is late, but a limit on the round trip has.
+    fn note_copy(&mut self, sequence: u32, now: Time) {
+        let age = (self.totals.exchanges as u32).wrapping_sub(sequence).wrapping_sub(1);
+        let periods = i64::from(age) * i64::from(self.protocol.loc_every);
+        let round_trip = now - self.latest + self.protocol.cc_period * periods;
+        let bit = 1u128.checked_shl(age).unwrap_or(0);
+        if self.heard & bit == 0 && round_trip > self.protocol.validity {
+            self.totals.longest_late = self.totals.longest_late.max(Some(round_trip));
+        }
+        self.heard |= bit;
+    }
+
     fn enqueue(&mut self, sequence: u32) {
         let waiting = self.waiting.get_or_insert(Waiting { sequence, deferred: false });
         waiting.sequence = waiting.sequence.max(sequence);
@@ -209,10 +228,9 @@ impl Application for CarborneController {
 
     fn on_packet(&mut self, packet: &Packet, cx: &mut Context<'_>) {
         let (message, network) = Message::decode(packet.payload());
-        let (Some(place), Some(authority)) = (self.place_of(message.sequence), message.authority)
-        else {
-            return;
-        };
+        let Some(authority) = message.authority else { return };
+        self.note_copy(message.sequence, cx.now());
+        let Some(place) = self.place_of(message.sequence) else { return };
         let exchange = &mut self.exchanges[place];
         let round_trip = cx.now() - exchange.generated;
         if exchange.answer.is_none() && round_trip <= self.protocol.validity {

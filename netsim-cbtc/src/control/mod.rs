@@ -25,8 +25,11 @@ pub use report::{Answer, Brake, ControlTotals, Exchange, TimerState};
 pub use watch::{Blame, Cause, Watch};
 use zone::ZoneController;
 
-use crate::Colour;
 use crate::driving::{Block, Progress};
+use crate::{Colour, Layout};
+
+/// The blue and the red LOCs, then the blue and the red EOAs.
+const FLOWS_PER_TRAIN: usize = 4;
 
 /// A train, as train control sees it.
 pub(crate) struct Client {
@@ -35,6 +38,21 @@ pub(crate) struct Client {
     pub node: NodeId,
     /// Those of its carborne controller, by colour.
     pub addresses: [DeviceId; 2],
+}
+
+impl Layout {
+    /// How many of a world's flows are those of train control. They come first.
+    #[doc(hidden)]
+    pub fn control_flows(&self) -> usize {
+        FLOWS_PER_TRAIN * self.trains
+    }
+
+    /// The train, counting from 0, and the network of a flow of train control.
+    #[doc(hidden)]
+    pub fn owner_of(&self, flow: FlowId) -> Option<(usize, Colour)> {
+        let (train, colour) = (flow.index() / FLOWS_PER_TRAIN, Colour::BOTH[flow.index() % 2]);
+        (train < self.trains).then_some((train, colour))
+    }
 }
 
 /// Adds the controllers, and four flows for each train. `servers` are the ZC's addresses, and

@@ -49,7 +49,7 @@ pub struct Protocol {
     pub zc_output_delay: Spread<Time>,
     /// The offset O of the first train's EOA in the ZC's cycle.
     pub eoa_offset: Time,
-    /// How much later each further train's turn is.
+    /// How much later each further train's turn is, round the ZC's cycle.
     pub eoa_step: Time,
     /// How much slower the ZC's clock runs, so that the clocks pass through every relative phase.
     pub clock_drift: Ppm,

@@ -69,6 +69,8 @@ pub struct ControlTotals {
     pub exchanges: u64,
     /// The round trip of each LOC whose own EOA came while it was valid.
     pub round_trips: Durations,
+    /// The longest round trip among the EOAs that came too late to count.
+    pub longest_late: Option<Time>,
     /// LOCs that are still valid and have no EOA yet.
     pub exchanges_open: u64,
     /// LOCs whose timer ran out.
@@ -84,6 +86,7 @@ impl ControlTotals {
     pub fn merge(&mut self, other: &Self) {
         self.exchanges += other.exchanges;
         self.round_trips.merge(&other.round_trips);
+        self.longest_late = self.longest_late.max(other.longest_late);
         self.exchanges_open += other.exchanges_open;
         self.timeouts += other.timeouts;
         self.emergency_brakes += other.emergency_brakes;

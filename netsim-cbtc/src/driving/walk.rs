@@ -10,7 +10,7 @@ pub(super) struct Walk {
 }
 
 impl Walk {
-    const STEPS: u32 = 100;
+    const STEPS: u32 = crate::Train::WALK_LEVELS;
 
     /// It starts from the value that `drawn`, which is uniform in `range`, falls on.
     pub fn new(range: Spread<Speed>, drawn: Speed, interval: Time) -> Self {

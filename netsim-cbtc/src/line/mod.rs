@@ -103,6 +103,16 @@ impl Line {
         (ground + onboard) * 2
     }
 
+    /// Its protocol, with that time added to each input delay.
+    #[doc(hidden)]
+    pub fn protocol_with_cables(&self) -> Protocol {
+        let (mut protocol, transit) = (self.protocol.clone(), self.cable_transit());
+        for delay in [&mut protocol.cc_input_delay, &mut protocol.zc_input_delay] {
+            *delay = Spread::between(delay.low + transit, delay.high + transit);
+        }
+        protocol
+    }
+
     /// Under moving block, trains that run both ways cannot pass through each other.
     fn needs_two_tracks(&self) -> bool {
         let runs = |direction| {

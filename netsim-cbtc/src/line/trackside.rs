@@ -7,7 +7,6 @@ use netsim_wifi::Fitting;
 
 const DEFAULT_SITES: u32 = 5;
 const DEFAULT_SPACING: Metres = Metres(250.0);
-const MOST_SITES: u32 = 10_000;
 /// Positions travel in messages as 32-bit millimetres.
 pub(super) const LONGEST_TRACK: Metres = Metres(2_000_000.0);
 /// Positions this close count as the same.
@@ -73,12 +72,6 @@ pub(crate) fn check_mounting(offset: Metres, height: Metres) -> Result<(), Inval
     Invalid::outside("height", height, Metres(0.0)..=Metres(1000.0))
 }
 
-impl Trackside {
-    /// The most sites that a line may have.
-    #[doc(hidden)]
-    pub const MOST_SITES: u32 = MOST_SITES;
-}
-
 impl Default for Trackside {
     fn default() -> Self {
         Self {
@@ -96,8 +89,12 @@ impl Default for Trackside {
 }
 
 impl Trackside {
+    /// The most sites that a line may have.
+    #[doc(hidden)]
+    pub const MOST_SITES: u32 = 10_000;
+
     fn check(&self) -> Result<(), Invalid> {
-        Invalid::outside("sites", self.sites.unwrap_or(1), 1..=MOST_SITES)?;
+        Invalid::outside("sites", self.sites.unwrap_or(1), 1..=Self::MOST_SITES)?;
         if let Some(spacing) = self.spacing {
             spacing.check("spacing", Metres(1.0)..=Metres(100_000.0))?;
         }
@@ -121,9 +118,9 @@ impl Trackside {
         self.list.iter().try_for_each(Site::check)?;
         let count = self.list.len();
         Invalid::unless(
-            count <= MOST_SITES as usize,
+            count <= Self::MOST_SITES as usize,
             "file",
-            format_args!("has more than {MOST_SITES} sites"),
+            format_args!("has more than {} sites", Self::MOST_SITES),
         )?;
         let in_order = self.list.is_sorted_by_key(|site| site.position);
         Invalid::unless(in_order, "file", "the sites must be in order along the line")?;
@@ -203,7 +200,7 @@ impl Trackside {
         // On an endless track, a site one whole lap on would be the first one again.
         let limit =
             if endless && self.first_site < HAIR + HAIR { length - HAIR } else { length + HAIR };
-        let wanted = self.sites.unwrap_or(MOST_SITES + 1) as usize;
+        let wanted = self.sites.unwrap_or(Self::MOST_SITES + 1) as usize;
         let sites: Vec<_> =
             positions.take_while(|&position| position <= limit).take(wanted).collect();
         match self.sites {
@@ -213,7 +210,7 @@ impl Trackside {
                 Err(Invalid::new("sites", reason))
             }
             None if sites.len() == wanted => {
-                Err(Invalid::new("spacing", format!("gives more than {MOST_SITES} sites")))
+                Err(Invalid::new("spacing", format!("gives more than {} sites", Self::MOST_SITES)))
             }
             _ => Ok((sites, length)),
         }

@@ -69,6 +69,10 @@ impl Default for Train {
 }
 
 impl Train {
+    /// The speeds among which `speed_walk` moves.
+    #[doc(hidden)]
+    pub const WALK_LEVELS: u32 = 100;
+
     /// One train that runs up an endless line at 72 km/h.
     pub fn new(length: Metres) -> Self {
         Self {

@@ -223,11 +223,7 @@ impl Line {
             )?;
             net.set_behind(lan[side], radio);
             let network = Destination::Subnet(net.topology().device(ground.servers[side]).subnet);
-            net.set_route(
-                controller,
-                network,
-                Route { device: lan[side], gateway: Some(lan[2 + side]) },
-            );
+            net.set_route(controller, network, Route::via(lan[side], lan[2 + side]));
         }
         Ok(Client { name, node: controller, addresses: [lan[0], lan[1]] })
     }

@@ -1,11 +1,10 @@
 //! The frame table of a group of pictures.
 
 use netsim_core::Invalid;
+use netsim_core::traffic::MOST_PACKETS_PER_SECOND;
 use netsim_core::units::{BitRate, Bytes, Time, seconds};
 
 use super::{Mpeg, Timing};
-
-const MOST_PACKETS_PER_SECOND: f64 = 1e6;
 
 /// One picture of a group. The first is the I frame.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

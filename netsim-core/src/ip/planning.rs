@@ -77,8 +77,8 @@ fn first_device(topology: &Topology, node: NodeId, reach: Reach) -> Option<Devic
 pub(crate) fn shortest_routes(topology: &Topology) -> Routes {
     let mut routes = Routes::new(topology.nodes.len(), topology.devices.len());
     let node_of = |device| topology.device(device).node;
-    let direct = |device| Some(Route { device, gateway: None });
-    let towards = |step: &Step| Some(Route { device: step.device, gateway: Some(step.from) });
+    let direct = |device| Some(Route::direct(device));
+    let towards = |step: &Step| Some(Route::via(step.device, step.from));
 
     for (index, members) in topology.subnets.iter().enumerate() {
         if members.iter().any(|&device| topology.device(device).reach != Reach::Wired) {

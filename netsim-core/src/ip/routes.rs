@@ -23,11 +23,24 @@ pub enum Destination {
 
 /// The way out of a node.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Route {
     /// The device to leave by.
     pub device: DeviceId,
     /// The neighbour to hand the packet to; none if the destination is itself a neighbour.
     pub gateway: Option<DeviceId>,
+}
+
+impl Route {
+    /// By `device`, straight to the destination.
+    pub fn direct(device: DeviceId) -> Self {
+        Self { device, gateway: None }
+    }
+
+    /// By `device`, to its neighbour `gateway`.
+    pub fn via(device: DeviceId, gateway: DeviceId) -> Self {
+        Self { device, gateway: Some(gateway) }
+    }
 }
 
 #[derive(Debug, Clone, Default)]

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use slab::Slab;
-
 use super::lane::{Lane, Passage};
+use super::transit::{Frame, STARTS, Transit};
 use super::{Wire, plug};
 use crate::capture::{Framing, write_datagram};
 use crate::units::{Bytes, Time};
@@ -29,7 +28,12 @@ pub fn ethernet(
     Invalid::unless(nodes.len() >= 2, "nodes", "a switch joins at least two nodes")?;
     let (channel, devices) = plug(net, nodes, Framing::Ethernet);
     let lanes = vec![Default::default(); nodes.len()];
-    let switch = Switch { wire: *wire, devices: devices.as_slice().into(), lanes, frames: Slab::new() };
+    let switch = Switch {
+        wire: *wire,
+        devices: devices.as_slice().into(),
+        lanes,
+        transit: Transit::default(),
+    };
     net.install_channel(channel, switch);
     Ok(devices)
 }
@@ -40,36 +44,22 @@ struct Switch {
     devices: Arc<[DeviceId]>,
     /// For each port, the lanes that end `AT_SWITCH` and `AT_NODE`.
     lanes: Vec<[Lane; 2]>,
-    /// Those in a queue or on a cable. Each has a timer with its key.
-    frames: Slab<Frame>,
-}
-
-#[derive(Debug, Clone, Copy)]
-struct Frame {
-    packet: Packet,
-    /// The ports at which it enters and leaves the switch.
-    ports: [u32; 2],
+    transit: Transit,
 }
 
 impl Switch {
-    /// Puts a frame on the lane that ends `to`, or drops it if the queue is full.
+    /// Puts a packet on the lane of `port` that ends `to`, unless its queue is full.
     #[inline(always)]
-    fn carry(&mut self, key: usize, to: u8, cx: &mut Context<'_>) -> Option<Passage> {
-        let Frame { packet, ports } = &mut self.frames[key];
-        let on_wire = Bytes((packet.size().0 + HEADER).max(SHORTEST) + UNSEEN);
-        let lane = &mut self.lanes[ports[usize::from(to)] as usize][usize::from(to)];
-        let Some(passage) = lane.admit(&self.wire, on_wire, cx.now()) else {
-            cx.drop_packet(self.frames.remove(key).packet, DropCause::QueueFull);
-            return None;
-        };
-        cx.depart(packet, passage.start);
-        cx.set_timer(passage.end, Timer::new(to, 0, key as u32));
-        Some(passage)
+    fn admit(&mut self, size: Bytes, (port, to): (u32, u8), now: Time) -> Option<Passage> {
+        let on_wire = Bytes((size.0 + HEADER).max(SHORTEST) + UNSEEN);
+        self.lanes[port as usize][usize::from(to)].admit(&self.wire, on_wire, now)
     }
 
-    #[inline]
-    fn capture(&self, port: u32, at: Time, frame: &Frame, cx: &mut Context<'_>) {
-        cx.capture(self.devices[port as usize], at, |topology, bytes| {
+    /// At the sending end, which is 0, or at the other.
+    #[cold]
+    fn capture(&self, key: u32, end: usize, cx: &mut Context<'_>) {
+        let Some(frame) = self.transit.get(key) else { return };
+        cx.capture(self.devices[frame.ports[end] as usize], cx.now(), |topology, bytes| {
             for port in frame.ports.into_iter().rev() {
                 bytes.extend(topology.device(self.devices[port as usize]).addresses.mac());
             }
@@ -78,6 +68,19 @@ impl Switch {
             bytes.resize(bytes.len().max(SHORTEST as usize), 0);
         });
     }
+
+    #[inline]
+    fn pass_on(&mut self, key: u32, cx: &mut Context<'_>) {
+        let way = self.transit.get(key).map(|frame| (frame.packet.size(), frame.ports[1]));
+        match way.and_then(|(size, port)| self.admit(size, (port, AT_NODE), cx.now())) {
+            Some(passage) => cx.set_timer(passage.end, Timer::new(AT_NODE, 0, key)),
+            None => {
+                if let Some(frame) = self.transit.remove(key) {
+                    cx.drop_packet(frame.packet, DropCause::QueueFull);
+                }
+            }
+        }
+    }
 }
 
 impl Channel for Switch {
@@ -85,24 +88,39 @@ impl Channel for Switch {
         let Some(neighbour) = neighbour else {
             return cx.drop_packet(packet, DropCause::NoRoute);
         };
-        let key = self.frames.insert(Frame { packet, ports: [port, neighbour] });
-        if let Some(passage) = self.carry(key, AT_SWITCH, cx).filter(|_| cx.has_taps()) {
-            self.capture(port, passage.start, &self.frames[key], cx);
+        let Some(passage) = self.admit(packet.size(), (port, AT_SWITCH), cx.now()) else {
+            return cx.drop_packet(packet, DropCause::QueueFull);
+        };
+        let frame = Frame { packet, ports: [port, neighbour], start: passage.start };
+        let key = self.transit.admit(frame, &self.devices[port as usize], cx);
+        cx.set_timer(passage.end, Timer::new(AT_SWITCH, 0, key));
+        if cx.has_taps() && passage.start == cx.now() {
+            self.capture(key, 0, cx);
         }
     }
 
     fn on_timer(&mut self, timer: Timer, cx: &mut Context<'_>) {
-        let key = timer.value() as usize;
-        if timer.kind() == AT_SWITCH {
-            self.carry(key, AT_NODE, cx);
-        } else {
-            let frame = self.frames.remove(key);
-            self.capture(frame.ports[1], cx.now(), &frame, cx);
-            cx.deliver(self.devices[frame.ports[1] as usize], frame.packet);
+        let key = timer.value();
+        match timer.kind() {
+            AT_SWITCH => self.pass_on(key, cx),
+            STARTS => self.capture(key, 0, cx),
+            _ => {
+                if cx.has_taps() {
+                    self.capture(key, 1, cx);
+                }
+                if let Some(frame) = self.transit.remove(key) {
+                    cx.deliver(self.devices[frame.ports[1] as usize], frame.packet);
+                }
+            }
         }
     }
 
+    fn set_powered(&mut self, port: u32, _: bool, cx: &mut Context<'_>) {
+        self.lanes[port as usize][usize::from(AT_SWITCH)].flush(cx.now());
+        self.transit.withdraw(port, cx);
+    }
+
     fn for_each_packet(&self, visit: &mut dyn FnMut(&Packet)) {
-        self.frames.iter().for_each(|(_, frame)| visit(&frame.packet));
+        self.transit.packets().for_each(visit);
     }
 }

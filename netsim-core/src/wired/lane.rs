@@ -6,8 +6,6 @@ use super::Wire;
 use crate::units::{Bytes, Time};
 
 /// A first-in, first-out sender. Service times are known, so only arrivals need an event.
-///
-/// Its channel keeps the packets of all lanes together, where they stay in the processor's cache.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Lane {
     free_at: Time,
@@ -34,6 +32,11 @@ impl Lane {
         let start = self.free_at.max(now);
         self.free_at = start + on_wire / wire.rate;
         Some(Passage { start, end: self.free_at + wire.delay })
+    }
+
+    /// Empties the queue. A packet that has started is sent whole.
+    pub fn flush(&mut self, now: Time) {
+        self.free_at = self.waiting.drain(..).find(|&start| start > now).unwrap_or(self.free_at);
     }
 
     #[inline(never)]

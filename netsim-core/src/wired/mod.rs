@@ -3,6 +3,7 @@
 mod ethernet;
 mod lane;
 mod ppp;
+mod transit;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

@@ -1,12 +1,11 @@
 //! A point-to-point link with PPP framing.
 
-use slab::Slab;
-
 use super::lane::Lane;
+use super::transit::{Frame, STARTS, Transit};
 use super::{Wire, plug};
 use crate::capture::{Framing, write_datagram};
 use crate::ip::IpVersion;
-use crate::units::{Bytes, Time};
+use crate::units::Bytes;
 use crate::{Channel, Context, DeviceId, DropCause, Invalid, NodeId, Packet, Timer, WorldBuilder};
 
 /// The protocol field alone: address and control are compressed away (RFC 1661, 6.6).
@@ -22,7 +21,12 @@ pub fn point_to_point(
     Invalid::unless(nodes[0] != nodes[1], "nodes", "a link joins two different nodes")?;
     let (channel, devices) = plug(net, &nodes, Framing::Ppp);
     let devices = [devices[0], devices[1]];
-    let link = PointToPoint { wire: *wire, devices, lanes: Default::default(), packets: Slab::new() };
+    let link = PointToPoint {
+        wire: *wire,
+        devices,
+        lanes: Default::default(),
+        transit: Transit::default(),
+    };
     net.install_channel(channel, link);
     Ok(devices)
 }
@@ -33,39 +37,55 @@ struct PointToPoint {
     devices: [DeviceId; 2],
     /// By sending port.
     lanes: [Lane; 2],
-    /// Those in a queue or on the cable. Each has a timer with its key.
-    packets: Slab<Packet>,
+    transit: Transit,
 }
 
-fn capture(device: DeviceId, at: Time, packet: &Packet, cx: &mut Context<'_>) {
-    cx.capture(device, at, |topology, bytes| {
-        let protocol: u16 = match packet.version() {
-            IpVersion::V4 => 0x0021,
-            IpVersion::V6 => 0x0057,
-        };
-        bytes.extend(protocol.to_be_bytes());
-        write_datagram(packet, topology, bytes);
-    });
+impl PointToPoint {
+    /// At the sending end, which is 0, or at the other.
+    fn capture(&self, frame: &Frame, end: usize, cx: &mut Context<'_>) {
+        cx.capture(self.devices[frame.ports[end] as usize], cx.now(), |topology, bytes| {
+            let protocol: u16 = match frame.packet.version() {
+                IpVersion::V4 => 0x0021,
+                IpVersion::V6 => 0x0057,
+            };
+            bytes.extend(protocol.to_be_bytes());
+            write_datagram(&frame.packet, topology, bytes);
+        });
+    }
 }
 
 impl Channel for PointToPoint {
-    fn send(&mut self, port: u32, _: Option<u32>, mut packet: Packet, cx: &mut Context<'_>) {
+    fn send(&mut self, port: u32, _: Option<u32>, packet: Packet, cx: &mut Context<'_>) {
         let lane = &mut self.lanes[port as usize];
         let Some(passage) = lane.admit(&self.wire, packet.size() + HEADER, cx.now()) else {
             return cx.drop_packet(packet, DropCause::QueueFull);
         };
-        cx.depart(&mut packet, passage.start);
-        cx.set_timer(passage.end, Timer::new(0, 1 - port, self.packets.insert(packet) as u32));
-        capture(self.devices[port as usize], passage.start, &packet, cx);
+        let frame = Frame { packet, ports: [port, 1 - port], start: passage.start };
+        let key = self.transit.admit(frame, &self.devices[port as usize], cx);
+        cx.set_timer(passage.end, Timer::new(0, 0, key));
+        if frame.start == cx.now() {
+            self.capture(&frame, 0, cx);
+        }
     }
 
     fn on_timer(&mut self, timer: Timer, cx: &mut Context<'_>) {
-        let (device, packet) = (self.devices[timer.index() as usize], self.packets.remove(timer.value() as usize));
-        capture(device, cx.now(), &packet, cx);
-        cx.deliver(device, packet);
+        if timer.kind() == STARTS {
+            self.transit
+                .get(timer.value())
+                .into_iter()
+                .for_each(|frame| self.capture(frame, 0, cx));
+        } else if let Some(frame) = self.transit.remove(timer.value()) {
+            self.capture(&frame, 1, cx);
+            cx.deliver(self.devices[frame.ports[1] as usize], frame.packet);
+        }
+    }
+
+    fn set_powered(&mut self, port: u32, _: bool, cx: &mut Context<'_>) {
+        self.lanes[port as usize].flush(cx.now());
+        self.transit.withdraw(port, cx);
     }
 
     fn for_each_packet(&self, visit: &mut dyn FnMut(&Packet)) {
-        self.packets.iter().for_each(|(_, packet)| visit(packet));
+        self.transit.packets().for_each(visit);
     }
 }

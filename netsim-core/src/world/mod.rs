@@ -93,9 +93,14 @@ impl World {
     /// What has become of each flow's packets, in order of creation.
     pub fn flows(&self) -> Vec<FlowReport> {
         let topology = self.topology();
-        let mut in_flight = vec![0; topology.flows.len()];
+        let (mut in_flight, long_ago) =
+            (vec![[0; 2]; topology.flows.len()], self.now() - Time::from_millis(1000));
         for channel in &self.channels {
-            channel.for_each_packet(&mut |packet| in_flight[packet.flow.index()] += 1);
+            channel.for_each_packet(&mut |packet| {
+                let [all, overdue] = &mut in_flight[packet.flow.index()];
+                *all += 1;
+                *overdue += u64::from(packet.sent_at < long_ago);
+            });
         }
         let measured = self.now() - topology.warmup;
         (self.kernel.ledgers.iter().zip(&topology.flows).zip(in_flight))

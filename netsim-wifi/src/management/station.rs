@@ -60,6 +60,10 @@ pub(crate) struct Station {
     departure: Option<(Port, Departure)>,
     /// The access point by which the ground network reaches the station.
     pub routed_by: Option<Port>,
+    /// When it left its access point, or first found none, until it is connected again.
+    cut_off_at: Option<Time>,
+    /// Of those that have ended in an association.
+    longest_outage: Option<Time>,
     handovers: u64,
     /// In periods that have ended.
     connected: Time,
@@ -75,6 +79,8 @@ impl Station {
             policy,
             departure: None,
             routed_by: None,
+            cut_off_at: None,
+            longest_outage: None,
             handovers: 0,
             connected: Time::ZERO,
             beacons: 0,
@@ -116,6 +122,7 @@ impl Station {
             node: setup.of(port).node,
             access_point: self.access_point().map(|port| setup.of(port).node),
             handovers: self.handovers,
+            longest_outage: self.longest_outage.max(self.cut_off_at.map(|since| now - since)),
             connected: self.connected_by(now),
             weakest_beacon: listener.weakest_beacon.map(|power| power.to_dbm()),
             beacons: self.beacons,
@@ -147,7 +154,8 @@ impl Station {
     }
 
     pub fn switch_off(&mut self, radio: &mut Radio<'_, '_>) {
-        self.departure = None;
+        let open = self.cut_off_at.take().map(|since| radio.now() - since);
+        (self.departure, self.longest_outage) = (None, self.longest_outage.max(open));
         self.enter(State::Off, Time::NEVER, radio);
     }
 
@@ -227,6 +235,7 @@ impl Station {
         let departure =
             Departure { from, cause, left_at: radio.now(), last_contact: link.last_contact };
         self.departure = Some((link.access_point.port, departure));
+        self.cut_off_at = Some(radio.now());
         self.scan((cause != Trigger::Disowned).then_some(link), radio);
     }
 
@@ -315,6 +324,7 @@ impl Station {
             let pause =
                 if setup.handover.scan == ScanMode::Active { SEARCH_PAUSE } else { Time::ZERO };
             radio.withdraw_management();
+            self.cut_off_at.get_or_insert(now - scan.duration);
             self.enter(State::Resting, now + pause, radio);
         }
     }
@@ -345,6 +355,10 @@ impl Station {
         self.policy.on_joined(now, access_point.level);
 
         radio.totals.associations += 1;
+        let is_routed = self.routed_by == Some(access_point.port);
+        let whole_at = if is_routed { now } else { now + radio.setup.handover.reroute_delay };
+        self.longest_outage =
+            self.longest_outage.max(self.cut_off_at.map(|since| whole_at - since));
         if let Some((_, departure)) = self.departure.filter(|(old, _)| *old != access_point.port) {
             self.handovers += 1;
             radio.totals.handover_outages.add(now - departure.left_at);
@@ -362,7 +376,7 @@ impl Station {
     }
 
     fn connect(&mut self, link: Link, is_new: bool, radio: &mut Radio<'_, '_>) {
-        self.departure = None;
+        (self.departure, self.cut_off_at) = (None, None);
         radio.medium.listener_mut(radio.port).interest =
             Interest::BeaconsOf(link.access_point.port);
         radio.resume_data(is_new);

@@ -148,7 +148,8 @@ impl Attempt<'_> {
             if other.end > start {
                 (on_data, count) = (on_data + other.power, count + 1);
                 if other.power > strongest {
-                    (strongest, overlap) = (other.power, other.end.min(end) - other.start.max(start));
+                    (strongest, overlap) =
+                        (other.power, other.end.min(end) - other.start.max(start));
                 }
             }
         }

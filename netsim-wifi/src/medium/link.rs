@@ -1,8 +1,8 @@
 //! The path between two radios, the same in both directions.
 
-use netsim_core::{Context, Scene};
 use netsim_core::propagation::{Fade, Fading};
 use netsim_core::units::{Metres, Speed, Time, seconds};
+use netsim_core::{Context, Scene};
 
 use super::budget::{Estimate, FARTHEST, Geometry, LONGEST_DELAY, Strength};
 use super::links::Arrival;
@@ -52,7 +52,8 @@ impl Link {
         setup: &Setup,
         cx: &Context<'_>,
     ) -> Option<Arrival> {
-        let coupling = if heard == sent.tuning { 1.0 } else { setup.plan.coupling(sent.tuning, heard) };
+        let coupling =
+            if heard == sent.tuning { 1.0 } else { setup.plan.coupling(sent.tuning, heard) };
         if coupling == 0.0 {
             return None;
         }

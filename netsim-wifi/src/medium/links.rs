@@ -198,12 +198,9 @@ impl Links {
         let from = sent.frame.from;
         match self.between(from, at) {
             Some(link) => link.arrival(sent, (at, heard), setup, cx),
-            None => Link::new(setup, [from.min(at), from.max(at)]).arrival(
-                sent,
-                (at, heard),
-                setup,
-                cx,
-            ),
+            None => {
+                Link::new(setup, [from.min(at), from.max(at)]).arrival(sent, (at, heard), setup, cx)
+            }
         }
     }
 

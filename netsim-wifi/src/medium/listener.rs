@@ -213,7 +213,8 @@ impl Listener {
         match sent.audience {
             Audience::One(addressee) => addressee == port,
             Audience::Stations => {
-                self.interest == Interest::Beacons || self.interest == Interest::BeaconsOf(sent.from)
+                self.interest == Interest::Beacons
+                    || self.interest == Interest::BeaconsOf(sent.from)
             }
             Audience::AccessPoints => true,
         }

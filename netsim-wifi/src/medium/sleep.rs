@@ -132,8 +132,8 @@ impl Medium {
             let heard =
                 self.sleepers.radios[port as usize].map_or(Tuning::NONE, |sleep| sleep.tuning);
             let link = self.links.between(Port(port), sent.frame.from).copied();
-            let arrival = link
-                .and_then(|mut link| link.arrival(sent, (Port(port), heard), setup, cx));
+            let arrival =
+                link.and_then(|mut link| link.arrival(sent, (Port(port), heard), setup, cx));
             if let Some(arrival) = arrival {
                 witness.hear(&broadcast, arrival, &self.recent, setup, cx);
             }

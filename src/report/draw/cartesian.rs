@@ -154,8 +154,29 @@ impl Plot<'_, '_> {
         Some(())
     }
 
+    /// A level line, with its label where that hides the fewest points.
+    fn rule(&self, label: &str, level: f64) -> Option<()> {
+        let [(left, top), (right, bottom)] = self.corners;
+        let (y, width) = (self.pixel([1.0, level]).1, LETTER * label.len() as i32 + 12);
+        self.canvas.line(vec![(left, y), (right, y)], RULE)?;
+        let points = self.chart.series.iter().flat_map(|series| &series.points);
+        let pixels = points.filter(|point| self.shows(point[0])).map(|&point| self.pixel(point));
+        let near: Vec<_> = pixels.filter(|pixel| (pixel.1 - y).abs() < 48).collect();
+        let hidden = |&(end, at): &Pixel| {
+            near.iter()
+                .filter(|(x, y)| (end - width..=end).contains(x) && (y - at).abs() < 22)
+                .count()
+        };
+        let ends = (left + width..=right).rev().step_by(60);
+        let places = ends.flat_map(|end| [(end, y - 22), (end, y + 22)]);
+        let inside = places.filter(|place| (top + 18..bottom - 18).contains(&place.1));
+        let (end, at) = inside.min_by_key(hidden).unwrap_or((right, y - 22));
+        self.canvas.block([(end - width, at - 17), (end, at + 17)], WHITE.mix(0.85))?;
+        self.canvas.text(label, (end - 6, at), HPos::Right, &INK)
+    }
+
     fn fill(&self) -> Option<()> {
-        let (canvas, [(left, top), (right, bottom)]) = (self.canvas, self.corners);
+        let (canvas, [(_, top), (_, bottom)]) = (self.canvas, self.corners);
         let mut covered = i32::MIN;
         for &[from, to] in self.chart.shaded.1.iter().filter(|&&range| self.overlaps(range)) {
             let (from, to) = (self.pixel([from, 1.0]).0, self.pixel([to, 1.0]).0);
@@ -169,14 +190,7 @@ impl Plot<'_, '_> {
         for x in sites.map(|&x| self.pixel([x, 1.0]).0).collect::<BTreeSet<_>>() {
             canvas.site((x, bottom))?;
         }
-        for (label, level) in &self.chart.rules {
-            let y = self.pixel([1.0, *level]).1;
-            canvas.line(vec![(left, y), (right, y)], RULE)?;
-            let (width, at) =
-                (LETTER * label.len() as i32, if y < top + 40 { y + 22 } else { y - 22 });
-            canvas.block([(right - width - 12, at - 17), (right, at + 17)], WHITE.mix(0.85))?;
-            canvas.text(label, (right - 6, at), HPos::Right, &INK)?;
-        }
+        self.chart.rules.iter().try_for_each(|(label, level)| self.rule(label, *level))?;
         self.names()
     }
 }
@@ -199,7 +213,8 @@ pub(super) fn draw(
             [middle - scale * room[axis] / 2.0, middle + scale * room[axis] / 2.0]
         });
     }
-    let [x, y] = ranges;
+    // The crate leaves out a tick at the very end of a range.
+    let [x, y] = ranges.map(|[low, high]| [low, high + 1e-6 * (high - low)]);
     let mut frame = ChartBuilder::on(&canvas.area)
         .margin_top(top)
         .margin_right(RIGHT)

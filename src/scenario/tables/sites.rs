@@ -17,16 +17,16 @@ use crate::sheet::{self, Sheet};
 const POSITION: &[&str] = &["position", "chainage"];
 const SIDE: &[&str] = &["side"];
 const OFFSET: &[&str] = &["offset"];
-const HEIGHT: &[&str] = &["height"];
+const HEIGHT: &[&str] = &["height", "antenna_height"];
 const CHANNEL: &[&str] = &["channel"];
 const BLUE_CHANNEL: &[&str] = &["blue_channel", "channel_blue"];
 const RED_CHANNEL: &[&str] = &["red_channel", "channel_red"];
 const ANTENNA: &[&str] = &["antenna"];
-const GAIN: &[&str] = &["gain"];
+const GAIN: &[&str] = &["gain", "antenna_gain"];
 const BACK_TO_BACK: &[&str] = &["back_to_back"];
 const AZIMUTH: &[&str] = &["azimuth", "aim"];
-const TILT: &[&str] = &["tilt"];
-const POWER: &[&str] = &["power", "tx_power"];
+const TILT: &[&str] = &["tilt", "downtilt"];
+const POWER: &[&str] = &["power", "tx_power", "transmit_power"];
 /// For the reader, not for the simulation.
 const REMARKS: &[&str] =
     &["name", "site", "id", "note", "notes", "comment", "remarks", "longitude", "latitude"];
@@ -46,8 +46,7 @@ const KNOWN: [&[&str]; 14] = [
     POWER,
     REMARKS,
 ];
-/// An unknown title that is this like a known one is a slip of the pen, and no remark.
-const SLIP_LIKENESS: f64 = 0.85;
+const MOST_DOUBTS: usize = 50;
 
 /// What a row gets where it is silent.
 pub(super) struct Usual<'a> {
@@ -63,10 +62,10 @@ pub(super) fn read(
     usual: &Usual<'_>,
     files: &mut Files<'_>,
 ) -> Result<Vec<Site>, Fault> {
-    let sheet = Sheet::read(path, &KNOWN.concat())?;
+    let sheet = Sheet::read(path, &KNOWN.concat(), Trackside::MOST_SITES as usize + 1)?;
     let (table, blame) = (&sheet.table, |error| Fault::Located(sheet.blame(error)));
     let doubts = check_table(table).map_err(blame)?;
-    files.warnings.extend(doubts.into_iter().map(|doubt| sheet.blame(doubt)));
+    files.warnings.extend(doubts.into_iter().chain(table.doubt()).map(|doubt| sheet.blame(doubt)));
     let beside = std::path::absolute(path).unwrap_or(path.into());
     // Sites with equal antennas share one, and with it the tables of a tunnel.
     let (mut sites, mut fittings) = (Vec::new(), BTreeMap::<String, Fitting>::new());
@@ -98,6 +97,15 @@ pub(super) fn read(
     Ok(sites)
 }
 
+/// Whether an unknown title is a slip of the pen, and no remark.
+fn is_slip(title: &str, known: &str) -> bool {
+    let (known, letters) = (known.replace('_', ""), if known.len() > 6 { 2 } else { 1 });
+    let has_ending = title.starts_with(&known);
+    title.len() <= known.len() + 3
+        && title.starts_with(&known[..1])
+        && (has_ending || strsim::damerau_levenshtein(title, &known) <= letters)
+}
+
 /// Gives a doubt for each column that is passed over.
 fn check_table(table: &Table) -> Result<Vec<TableError>, TableError> {
     let at_header = |cause: String| TableError::at(table.header_line(), cause);
@@ -111,16 +119,15 @@ fn check_table(table: &Table) -> Result<Vec<TableError>, TableError> {
     }
     let pass_over = |column: &Column| {
         let (title, read) = (column.title(), &KNOWN[..KNOWN.len() - 1]);
-        let is_slip =
-            |name: &&str| strsim::jaro_winkler(&title.to_lowercase(), name) > SLIP_LIKENESS;
-        if let Some(meant) = read.concat().into_iter().find(is_slip) {
+        let missing = read.iter().filter(|names| !table.columns().iter().any(|c| c.is(names)));
+        if let Some(meant) = missing.copied().flatten().find(|name| is_slip(column.name(), name)) {
             return Err(at_header(format!("unknown column `{title}`. Did you mean `{meant}`?")));
         }
         let names = read.iter().map(|names| names[0]).collect::<Vec<_>>().join(", ");
         Ok(at_header(format!("the column `{title}` is passed over. Those that count are {names}")))
     };
     let is_unknown = |column: &&Column| !KNOWN.iter().any(|names| column.is(names));
-    table.columns().iter().filter(is_unknown).map(pass_over).collect()
+    table.columns().iter().filter(is_unknown).take(MOST_DOUBTS).map(pass_over).collect()
 }
 
 struct Cells<'a> {

@@ -21,6 +21,10 @@ pub(super) fn read(xml: &Xml) -> Result<Network, TrackError> {
         let mut named = Vec::new();
         for segment in children(node, "trkseg").chain([node]) {
             let points = children(segment, "trkpt").chain(children(segment, "rtept"));
+            // Garmin keeps the way from one point of a route to the next inside the first.
+            let points = points.flat_map(|point| {
+                point.descendants().filter(move |node| *node == point || xml::is(node, "rpt"))
+            });
             let points = points.map(|node| point(xml, node)).collect::<Result<Vec<_>, _>>()?;
             if !points.is_empty() {
                 line.parts.push(Part::new(points.iter().map(|point| point.at).collect()));

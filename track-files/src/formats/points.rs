@@ -52,6 +52,9 @@ pub(super) fn read(text: &str) -> Result<Network, TrackError> {
                      GPX, or a table of points with such a header";
         return Err(TrackError::new(cause).at(table.header_line()));
     };
+    let doubt =
+        table.doubt().map(|doubt| format!("line {}: {}", doubt.line.unwrap_or(0), doubt.cause));
+    network.warnings.extend(doubt);
     network.lines = lines(&table, &coordinates)?;
     Ok(network)
 }
@@ -65,7 +68,7 @@ fn geographic(table: &Table, lon: &Column, lat: &Column) -> Result<Vec<Coordinat
 }
 
 fn angle(row: Row, column: &Column, [positive, negative]: [&str; 2]) -> Result<f64, TableError> {
-    let (value, unit) = row.quantity(column)?;
+    let (value, unit) = row.small_quantity(column)?;
     match unit.unwrap_or_default().trim_start_matches('°').trim().to_lowercase().as_str() {
         unit if DEGREE_UNITS.contains(&unit) || unit == positive => Ok(value),
         unit if unit == negative => Ok(-value.abs()),
@@ -78,12 +81,14 @@ fn planar(table: &Table, network: &mut Network) -> Result<Vec<Coordinate>, Track
     if x.unit().is_some_and(|unit| unit == "°" || DEGREE_UNITS.contains(&&*unit.to_lowercase())) {
         return geographic(table, x, y);
     }
-    let point = |row| Ok([metres(row, x)?, metres(row, y)?]);
+    // A header may give the unit of one axis for both.
+    let stated = x.unit().or(y.unit());
+    let point = |row| Ok([metres(row, x, stated)?, metres(row, y, stated)?]);
     let points = table.rows().map(point).collect::<Result<Vec<_>, TableError>>()?;
     let like_degrees = |at: &Coordinate| {
         degrees(at[0], at[1]).is_ok() && (0..2).all(|i| (at[i] - points[0][i]).abs() < DEGREE_SPAN)
     };
-    if x.unit().is_none() && points.iter().all(like_degrees) {
+    if stated.is_none() && points.iter().all(like_degrees) {
         network.warnings.push(format!(
             "x and y span less than {DEGREE_SPAN} m, so they are taken as longitude and latitude; if \
              they are lengths, name their unit, as in `x (km)`"
@@ -101,9 +106,9 @@ fn planar(table: &Table, network: &mut Network) -> Result<Vec<Coordinate>, Track
     Ok(points)
 }
 
-fn metres(row: Row, column: &Column) -> Result<f64, TableError> {
+fn metres(row: Row, column: &Column, usual: Option<&str>) -> Result<f64, TableError> {
     let (value, unit) = row.quantity(column)?;
-    let unit = unit.unwrap_or("m").to_lowercase();
+    let unit = unit.or(usual).unwrap_or("m").to_lowercase();
     match LENGTH_UNITS.iter().find(|(names, _)| names.contains(&&*unit)) {
         Some((_, metres)) => Ok(value * metres),
         None => {

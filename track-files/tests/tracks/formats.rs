@@ -24,6 +24,12 @@ fn csv(header: &str, row: &str) -> String {
 }
 
 #[test]
+fn degrees_with_three_decimals_have_one_meaning() {
+    // A hundredth of a degree of the meridian at 45° is 1111.3 m.
+    assert_line(&read("lat;lon\n44,995;4,850\n45,005;4,850", None).unwrap(), 1111.3, &[]);
+}
+
+#[test]
 fn every_format_and_encoding_gives_the_same_line() {
     let features =
         [line(&BEND, json!(null)), point([305.0, 400.0], json!({ "NAME": "Bellecôte" }))];
@@ -49,6 +55,13 @@ fn every_format_and_encoding_gives_the_same_line() {
             track_points(&BEND[..2]),
             track_points(&BEND[1..])
         ),
+        format!(
+            "<gpx xmlns:g='g'>{waypoint}<rte>{}<extensions><g:Route>{}</g:Route></extensions></rtept>{}</rte></gpx>",
+            spelt(&BEND[..1], "<rtept lon='LON' lat='LAT'>"),
+            spelt(&BEND[1..2], "<g:rpt lon='LON' lat='LAT'/>"),
+            spelt(&BEND[2..], "<rtept lon='LON' lat='LAT'/>")
+        ),
+        "x (km),y,stop\n0,0,\n0.3,0.4,Bellecôte\n0.3,0.9,".into(),
         csv("lat,lon,station", "LAT,LON,?"),
         csv("Line A\n\nName;Longitude (°);Latitude (°)", "?;LON;LAT").replace('.', ","),
         csv("X,Y,name", "LON,LAT,?"),

@@ -66,7 +66,7 @@ impl Header {
             let has = |role| names.iter().any(|name| Role::of_label(name) == Some(role));
             (has(Role::Azimuth) && has(Role::Elevation)).then_some((index, line, names))
         });
-        let Some((index, line, names)) = named else {
+        let Some((index, line, mut names)) = named else {
             return Err(first_row.error(format!(
                 "this row has {width} columns, but no header names azimuth, elevation and gain \
                  among them, nor has it a row of angles above it as in a matrix; {SUPPORTED}"
@@ -80,6 +80,19 @@ impl Header {
         let [gain] = gains[..] else {
             return Err(line.error("exactly one column must be named gain, or total gain"));
         };
+        // Units often have a row of their own below the names, perhaps with some left out.
+        for below in &preamble[index + 1..] {
+            match labels::split(below, width) {
+                Ok(units) => {
+                    names.iter_mut().zip(units).for_each(|(name, unit)| name.extend([" ", &unit]))
+                }
+                Err(_) => {
+                    let levels =
+                        words(below.text).into_iter().filter(|word| word.starts_with("db"));
+                    names[gain].extend(levels.map(|unit| format!(" {unit}")));
+                }
+            }
+        }
         let layout = Layout::named(line, &names, Value::In(gain))?;
         let angles = format!("{} {}", names[layout.azimuth], names[layout.elevation]);
         Ok(Self {

@@ -9,26 +9,10 @@ use netsim_wifi::phy::Band;
 use super::{AntennaSetting, AntennaTable, BuiltIn};
 use crate::error::Place;
 use crate::scenario::source::{Fault, Source};
-use crate::{Error, Scenario};
+use crate::{Error, pattern};
 
 /// A pattern measured this far from the channel in use, as a share of its frequency, gets a warning.
 const FREQUENCY_TOLERANCE: f64 = 0.15;
-
-impl Scenario {
-    /// Reads a pattern file, for a scenario or for `cbtcsim antenna`. A failure is a place and a
-    /// cause.
-    pub(crate) fn read_pattern(
-        path: &Path,
-        options: &ReadOptions,
-    ) -> Result<Reading, (Place, String)> {
-        let text = text_input::read_text(path)
-            .map_err(|error| (Place::file(path), format!("cannot read the pattern: {error}")))?;
-        antenna_patterns::parse(&text, options).map_err(|error| {
-            let on_line = error.line().map(|number| Place::line(path.display(), &text, number));
-            (on_line.unwrap_or_else(|| Place::file(path)), error.to_string())
-        })
-    }
-}
 
 fn channel_frequency(channel: u8) -> Megahertz {
     Megahertz(Band::frequency(channel).0 / 1e6)
@@ -94,7 +78,7 @@ impl<'a> Antennas<'a> {
             .canonicalize()
             .map_err(|error| refusal(format!("cannot read {}: {error}", path.display())))?;
         table.file = Some(canonical.clone());
-        let options = table.read_options();
+        let options = pattern::read_options!(&*table);
         let is_same = |file: &&PatternFile| file.canonical == canonical && file.options == options;
         if let Some(file) = self.files.iter().find(is_same) {
             return Ok(file.reading.antenna.clone());
@@ -102,11 +86,10 @@ impl<'a> Antennas<'a> {
 
         let mut tuned = options.clone();
         tuned.operating_frequency = self.operating_frequency;
-        let reading =
-            Scenario::read_pattern(&path, &tuned).map_err(|(place, cause)| match place {
-                Place::Line { .. } => Fault::Located(place.blame(cause)),
-                _ => refusal(format!("{}: {cause}", path.display())),
-            })?;
+        let reading = pattern::read(&path, &tuned).map_err(|(place, cause)| match place {
+            Place::Line { .. } => Fault::Located(place.blame(cause)),
+            _ => refusal(format!("{}: {cause}", path.display())),
+        })?;
         if reading.figures.peak.is_none() {
             return Err(refusal(format!(
                 "{} gives the shape of a pattern but no gain; set {key}.gain to the peak gain of \

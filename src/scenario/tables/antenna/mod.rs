@@ -6,8 +6,8 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use antenna_patterns::{
-    Antenna, Axis, AzimuthSense, Dbi, Degrees, ElevationSense, Fill, GainUnit, Levels, LossDb,
-    Megahertz, Plane, Polarization, ReadOptions, RowAngle,
+    Antenna, Axis, AzimuthSense, Degrees, ElevationSense, Fill, GainUnit, Levels, LossDb, Plane,
+    Polarization, RowAngle,
 };
 use netsim_core::Invalid;
 use netsim_core::units::{Angle, Db, Gain, Hertz};
@@ -164,21 +164,6 @@ impl AntennaTable {
             Angle(-360.0)..=Angle(360.0),
         )?;
         Invalid::outside("tilt", self.tilt.unwrap_or_default(), Angle(-90.0)..=Angle(90.0))
-    }
-
-    fn read_options(&self) -> ReadOptions {
-        let mut options = ReadOptions::default();
-        options.gain = self.gain.map(|gain| Dbi(gain.0));
-        options.frequency = self.frequency.map(|hertz| Megahertz(hertz.0 / 1e6));
-        (options.gain_unit, options.levels) = (self.gain_unit, self.levels);
-        (options.boresight, options.up) = (self.boresight, self.up);
-        (options.azimuth_sense, options.elevation_sense) =
-            (self.azimuth_sense, self.elevation_sense);
-        (options.prefer_cut, options.polarization) = (self.prefer_cut, self.polarization);
-        options.rows = self.rows;
-        options.missing_azimuths = self.missing_azimuths;
-        options.missing_elevations = self.missing_elevations;
-        options
     }
 
     /// Tilts it, pairs it, turns it and adds its cable, in that order.

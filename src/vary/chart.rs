@@ -1,0 +1,48 @@
+//! Results drawn against the keys of a grid.
+
+use super::{Dimension, Grid};
+use crate::report::{Axis, Chart, Pen, Series};
+use crate::run::Estimate;
+
+const MOST_CURVES: usize = 6;
+
+impl Dimension {
+    fn axis(&self) -> Axis {
+        let label = self.unit().map_or(self.key.clone(), |unit| format!("{}, {unit}", self.key));
+        let Some((numbers, _)) = &self.numbers else { return Axis::named(label, &self.values) };
+        let [least, most] = [f64::min, f64::max].map(|pick| numbers.iter().copied().reduce(pick));
+        let spans_decades =
+            least.zip(most).is_some_and(|(low, high)| low > 0.0 && high >= 100.0 * low);
+        if spans_decades { Axis::log(label) } else { Axis::new(label) }
+    }
+}
+
+impl Grid {
+    /// One estimate for each point, against the key with most values. The others make the curves.
+    pub fn chart(&self, name: &str, title: &str, y: Axis, estimates: &[Estimate]) -> Chart {
+        let most = self.0.iter().rev().max_by_key(|dimension| dimension.values.len());
+        let mut chart = Chart::new(name, title, most.map_or(Axis::new(""), Dimension::axis), y);
+        let mut curves: Vec<(String, Vec<(f64, Estimate)>)> = Vec::new();
+        for (point, &estimate) in estimates.iter().enumerate() {
+            let (mut x, mut label) = (0.0, Vec::new());
+            for (dimension, place) in self.places(point) {
+                if most.is_some_and(|most| most.key == dimension.key) {
+                    x = dimension.numbers.as_ref().map_or(place as f64, |numbers| numbers.0[place]);
+                } else {
+                    label.push(format!("{} = {}", dimension.key, dimension.values[place]));
+                }
+            }
+            let label = label.join(", ");
+            match curves.iter().position(|curve| curve.0 == label) {
+                Some(place) => curves[place].1.push((x, estimate)),
+                None if curves.len() < MOST_CURVES => curves.push((label, vec![(x, estimate)])),
+                None => chart.caption = format!("Only the first {MOST_CURVES} curves are drawn."),
+            }
+        }
+        for (index, (label, mut points)) in curves.into_iter().enumerate() {
+            points.sort_by(|a, b| a.0.total_cmp(&b.0));
+            chart.add(Series::estimates(label, Pen::nth(index), points));
+        }
+        chart
+    }
+}
