@@ -36,9 +36,11 @@ pub(crate) struct Measures {
     pub rssi_dbm: Option<f64>,
     pub outage_ms: Option<f64>,
     pub exchange_loss: Option<f64>,
+    /// ∞ if no EOA came.
     pub round_trip_ms: Option<f64>,
     pub video_delivery: Option<f64>,
     pub brakes: Option<Interval>,
+    /// Of the worst train.
     pub timeout_share: Option<f64>,
 }
 
@@ -132,8 +134,11 @@ impl Requirements {
                 Some(true) => Verdict::Met,
                 Some(false) => Verdict::Missed,
             };
-            let is_unserved = value == Some(f64::NEG_INFINITY);
-            let remark = is_unserved.then(|| format!("no site within {ACK_RANGE}"));
+            let remark = match value {
+                Some(f64::NEG_INFINITY) => Some(format!("no site within {ACK_RANGE}")),
+                Some(f64::INFINITY) => Some("no EOA came".into()),
+                _ => None,
+            };
             Some(Check { name, limit, value, unit, verdict, remark })
         };
         rows.into_iter().filter_map(check).chain(self.judge_brakes(measures)).collect()

@@ -13,7 +13,7 @@ use crate::sheet::{self, Sheet};
 const DISTANCES: [&str; 6] = ["distance", "dist", "d", "range", "position", "chainage"];
 const LEVELS: [&str; 8] = ["rssi", "level", "rss", "signal", "rx", "power", "rx power", "dbm"];
 /// Words in the titles of columns that only look like those.
-const OTHERS: [&str; 8] = ["noise", "snr", "sinr", "quality", "%", "rate", "tx", "transmit"];
+const OTHERS: [&str; 6] = ["noise", "snr", "sinr", "quality", "interference", "eirp"];
 
 /// What a survey file may leave unsaid.
 pub(crate) struct Columns<'a> {
@@ -73,14 +73,22 @@ fn choose<'t>(
     if let Some(name) = named {
         return table.require(&[name]);
     }
-    let looks_right = |column: &&Column| {
-        let title = column.title().to_lowercase();
-        let opens = |name: &&str| name.len() > 2 && title.starts_with(name);
-        let has_unit = column.unit().is_some_and(|unit| usual.contains(&&*unit.to_lowercase()));
-        let is_other = OTHERS.iter().any(|word| title.contains(word));
-        column.is(usual) || ((has_unit || usual.iter().any(opens)) && !is_other)
+    let title = |column: &Column| column.title().to_lowercase();
+    let is_other = |column: &Column| {
+        title(column).split(|c: char| !c.is_alphabetic()).any(|word| OTHERS.contains(&word))
     };
-    let candidates: Vec<_> = table.columns().iter().filter(looks_right).collect();
+    let by_name = |column: &&Column| {
+        let opens = |name: &&str| name.len() > 2 && title(column).starts_with(name);
+        column.is(usual) || (usual.iter().any(opens) && !is_other(column))
+    };
+    let by_unit = |column: &&Column| {
+        column.unit().is_some_and(|unit| usual.contains(&&*unit.to_lowercase()))
+            && !is_other(column)
+    };
+    let mut candidates: Vec<_> = table.columns().iter().filter(by_name).collect();
+    if candidates.is_empty() {
+        candidates.extend(table.columns().iter().filter(by_unit));
+    }
     if let [only] = candidates[..] {
         return Ok(only);
     }

@@ -173,10 +173,13 @@ impl Simulation {
 
     /// Sums up the run so far.
     pub fn summary(&self) -> Summary {
-        let mut control = ControlTotals::default();
+        let (mut control, mut most_timeouts, mut trains) = (ControlTotals::default(), 0, 0);
         for controller in self.world.applications::<CarborneController>() {
-            control.merge(&controller.totals(self.world.now()));
+            let totals = controller.totals(self.world.now());
+            control.merge(&totals);
+            (most_timeouts, trains) = (totals.timeouts.max(most_timeouts), trains + 1);
         }
+        control.worst_timeouts = control.exchanges.min(most_timeouts * trains);
         Summary {
             simulated: self.world.now(),
             frames: self.air().frames(),

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::rounds::{Ending, Rounds};
 use super::{Evidence, Finding, Recipe, fitting};
+use crate::requirements::MOSTLY_BRAKED;
 use crate::run::Control;
 use crate::{Error, Scenario};
 
@@ -157,7 +158,8 @@ impl<'a> Reduction<'a> {
 
     fn conclude(self, evidence: Evidence, ending: Ending) -> Finding {
         let Self { ignores, notes, link, is_fitted, .. } = self;
-        Finding { evidence, ending, ignores, notes, link_model: is_fitted.then_some(link) }
+        let link_model = is_fitted.then_some(link);
+        Finding { evidence, ending, ignores, notes, link_model, timeout_share: None }
     }
 
     /// Adds batches until the result is precise or, if the model has no brakes, for one round.
@@ -219,7 +221,10 @@ pub(super) fn conditional(
             .into()
     }));
     let (tally, ending) = model.gather(rounds, |seed| method.batch(seed, SAMPLES_PER_BATCH))?;
-    Ok(model.conclude(Evidence::Conditional(tally), ending))
+    // Handovers only add to this share, so it is of use only where it is already too high.
+    let least = analysis::exact(&model.protocol, &model.link).map(|exact| exact.timeout_share);
+    let timeout_share = least.ok().filter(|&share| share > MOSTLY_BRAKED);
+    Ok(Finding { timeout_share, ..model.conclude(Evidence::Conditional(tally), ending) })
 }
 
 pub(super) fn protocol(

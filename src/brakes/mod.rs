@@ -71,11 +71,20 @@ pub(crate) struct Finding {
     notes: Vec<String>,
     /// If one was fitted.
     link_model: Option<LinkModel>,
+    /// For evidence that has none of its own.
+    timeout_share: Option<f64>,
 }
 
 impl Finding {
     fn new(evidence: Evidence, ending: Ending) -> Self {
-        Self { evidence, ending, ignores: Vec::new(), notes: Vec::new(), link_model: None }
+        Self {
+            evidence,
+            ending,
+            ignores: Vec::new(),
+            notes: Vec::new(),
+            link_model: None,
+            timeout_share: None,
+        }
     }
 
     /// Adds an independent finding of the same method and scenario.

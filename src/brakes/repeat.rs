@@ -172,7 +172,7 @@ impl Repeat<'_> {
             }
         }
         let control = simulation.summary().control;
-        (self.tally.exchanges, self.tally.timeouts) = (control.exchanges, control.timeouts);
+        (self.tally.exchanges, self.tally.timeouts) = (control.exchanges, control.worst_timeouts);
         Ok(())
     }
 }

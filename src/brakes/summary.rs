@@ -24,7 +24,7 @@ pub(crate) struct BrakeSummary {
     pub stopped_by: Ending,
     #[serde(flatten)]
     pub terms: Option<Terms>,
-    /// The share of LOCs that time out.
+    /// The share of the worst train's LOCs that time out.
     pub timeout_share: Option<f64>,
     pub effort: Work,
     /// The highest first.
@@ -118,13 +118,13 @@ fn why_none(tally: &Tally) -> String {
 
 impl BrakeSummary {
     pub fn new(scenario: &Scenario, finding: Finding) -> Self {
-        let Finding { evidence, ending, ignores, notes, link_model } = finding;
+        let Finding { evidence, ending, ignores, notes, link_model, timeout_share } = finding;
         let mut summary = Self {
             method: Method::Exact,
             brakes_per_hour: None.into(),
             stopped_by: ending,
             terms: None,
-            timeout_share: None,
+            timeout_share,
             effort: Work::default(),
             risk: Vec::new(),
             causes: BTreeMap::new(),
@@ -141,7 +141,7 @@ impl BrakeSummary {
         }
         if let Some(share) = summary.timeout_share.filter(|&share| share > MOSTLY_BRAKED) {
             summary.notes.push(format!(
-                "{} of all LOCs time out: the train is braked most of the time, and the rate is \
+                "{} of a train's LOCs time out: it is braked most of the time, and the rate is \
                  low only because brakes seldom end.",
                 percent(share)
             ));

@@ -64,6 +64,7 @@ pub(super) struct Tally {
     /// Of the plain runs alone, as are the next two.
     pub train_hours: f64,
     pub exchanges: u64,
+    /// If every train of a repeat fared as its worst one.
     pub timeouts: u64,
     pub levels: Vec<Level>,
     /// The sum of the rate, by the number of sites before the place, and by cause.

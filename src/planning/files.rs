@@ -7,6 +7,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::error::Place;
+use crate::numbers::counted;
 use crate::output::{Cell, Folder};
 use crate::scenario::Input;
 use crate::{Error, Scenario};
@@ -90,7 +91,14 @@ pub(super) fn load(
     let mut folder = Folder::open(scratch.path(), "plan")?;
     write_scenario(&mut folder, scenario, sites)?;
     folder.commit()?;
-    Input::read(Some(&scratch.path().join(SCENARIO)), settings)?.known_as(SCENARIO).scenario(&[])
+    let input = Input::read(Some(&scratch.path().join(SCENARIO)), settings)?.known_as(SCENARIO);
+    input.scenario(&[]).map_err(|error| {
+        let sites = counted(sites.len(), "site");
+        Error::new(format_args!(
+            "plan replaces the sites and numbers them afresh, and with the {sites} that it has \
+             found your scenario does not hold: {error}"
+        ))
+    })
 }
 
 /// A track with no longitudes gives features with no geometry.

@@ -51,7 +51,8 @@ pub(super) fn weakest_level(scenario: &Scenario) -> Result<Weakest, Error> {
 pub(super) fn run_length(scenario: &Scenario) -> Result<Time, Error> {
     let laps = scenario.build(scenario.seed())?.lap_times();
     let lap = laps.into_iter().flatten().min().unwrap_or_default().min(hours(4.0));
-    Ok(scenario.duration().clamp(lap, lap.max(hours(1.0))).max(scenario.warmup() * 2))
+    let useful = if scenario.changes_after(hours(1.0)) { Time::LIMIT } else { hours(1.0) };
+    Ok(scenario.duration().clamp(lap, lap.max(useful)).max(scenario.warmup() * 2))
 }
 
 pub(super) struct Trial {

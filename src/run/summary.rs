@@ -113,6 +113,8 @@ pub(crate) struct TrainControl {
     pub longest_late_ms: Option<f64>,
     pub validity_ms: Option<f64>,
     pub timeouts: u64,
+    #[serde(skip)]
+    pub worst_timeouts: u64,
     pub emergency_brakes: u64,
     pub train_hours: f64,
     pub brakes_per_hour: Estimate,
@@ -230,6 +232,7 @@ impl RunSummary {
                 longest_late_ms: control.longest_late.map(Time::as_millis),
                 validity_ms: scenario.protocol().map(|protocol| protocol.validity.as_millis()),
                 timeouts: control.timeouts,
+                worst_timeouts: control.worst_timeouts,
                 emergency_brakes: control.emergency_brakes,
                 train_hours: control.train_hours,
                 brakes_per_hour: control.brakes_per_hour().into(),
@@ -266,15 +269,16 @@ impl RunSummary {
         let settled = cbtc.exchanges - cbtc.exchanges_open;
         let videos = self.flows.iter().filter(|flow| flow.is_video);
         let deliveries = videos.filter_map(|flow| share(flow.delivered, flow.due));
+        let never = (settled > 0).then_some(f64::INFINITY);
         let judged = self.stations.iter().filter(|station| station.is_judged);
         Measures {
             rssi_dbm: self.min_rssi_dbm,
             outage_ms: judged.filter_map(|station| station.longest_outage_ms).reduce(f64::max),
             exchange_loss: share(settled - cbtc.exchanges_answered, settled),
-            round_trip_ms: cbtc.longest_late_ms.or(cbtc.round_trip_ms.max),
+            round_trip_ms: cbtc.longest_late_ms.or(cbtc.round_trip_ms.max).or(never),
             video_delivery: deliveries.reduce(f64::min),
             brakes: rate.interval(),
-            timeout_share: share(cbtc.timeouts, cbtc.exchanges),
+            timeout_share: share(cbtc.worst_timeouts, cbtc.exchanges),
         }
     }
 

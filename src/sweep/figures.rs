@@ -36,7 +36,7 @@ fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
 use Kind::{Amount, Level, Share};
 
 #[rustfmt::skip]
-pub(super) const FIGURES: [Figure; 24] = [
+pub(super) const FIGURES: [Figure; 25] = [
     figure("simulated_s", Amount, |run| Some(run.simulated_s)),
     figure("train_hours", Amount, |run| Some(run.cbtc.train_hours)),
     figure("emergency_brakes", Amount, |run| Some(run.cbtc.emergency_brakes as f64)),
@@ -61,6 +61,7 @@ pub(super) const FIGURES: [Figure; 24] = [
     figure("retries", Amount, |run| Some(run.frames.retry as f64)),
     figure("headway_mean_s", Amount, |run| run.service.headway_s.mean),
     figure("train_delay_mean_s", Amount, |run| run.service.delay_s.mean.filter(|_| run.service.moving_block)),
+    figure("timeout_share", Share, |run| run.measures().timeout_share),
 ];
 
 pub(super) fn place_of(name: &str) -> usize {
@@ -68,8 +69,8 @@ pub(super) fn place_of(name: &str) -> usize {
 }
 
 pub(crate) fn outcome_of(run: &RunSummary) -> Outcome {
-    // A level of −∞ stays, since it misses its requirement.
-    let value = |figure: &Figure| (figure.of)(run).filter(|&x| x < f64::INFINITY);
+    // What is infinite stays, since it misses its requirement.
+    let value = |figure: &Figure| (figure.of)(run).filter(|x| !x.is_nan());
     let entry = |figure: &Figure| Some((figure.name.into(), value(figure)?));
     Outcome { figures: FIGURES.iter().filter_map(entry).collect(), detail: String::new() }
 }
@@ -100,6 +101,6 @@ pub(super) fn measures(rows: &[&Row]) -> Measures {
         round_trip_ms: values("round_trip_max_ms").reduce(f64::max),
         video_delivery: mean(values("video_delivery")),
         brakes: netsim_core::stats::Interval::poisson_rate(brakes, hours),
-        timeout_share: Some(sum("timeouts") / sum("exchanges").max(1.0)),
+        timeout_share: mean(values("timeout_share")),
     }
 }

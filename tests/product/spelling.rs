@@ -74,12 +74,16 @@ fn a_level_that_stands_for_no_reading_gets_a_warning() {
 #[test]
 fn a_survey_is_fitted_to_its_levels_and_not_to_a_column_that_sounds_like_them() {
     let desk = Desk::new();
-    for header in
-        ["Signal to noise,Received level (dBm)", "Signal quality,RSSI", "Tx power (dBm),RSSI"]
-    {
+    for header in [
+        "Signal to noise,Received level (dBm)",
+        "Signal quality,RSSI",
+        "Tx power (dBm),RSSI",
+        "Sensitivity (dBm),RSSI from Tx (dBm)",
+        "Threshold (dBm),RSSI calibrated",
+    ] {
         desk.write(
             "survey.csv",
-            format!("Distance (m),{header}\n10,30,-50\n100,9,-70\n1000,2,-90"),
+            format!("Distance to Tx (m),{header}\n10,30,-50\n100,9,-70\n1000,2,-90"),
         );
         let level = desk.json(&["fit", "survey.csv"])["rssi_at_1m_dbm"].as_f64().unwrap();
         assert!((level + 30.0).abs() < 1e-6, "{header}: {level}");

@@ -55,3 +55,38 @@ fn an_eoa_that_is_too_late_to_count_still_has_a_round_trip() {
     // Which EOAs are processed decides how random numbers are drawn, but not the range of delays.
     assert_found(&slow, "missed", patient - 40.0..patient + 40.0);
 }
+
+#[test]
+fn no_eoa_at_all_misses_a_limit_on_the_round_trip() {
+    let check = check(&["requirements.max_round_trip=1 s", "cbtc.message_loss=1"]);
+    assert!(check["verdict"] == "missed" && check["value"].is_null(), "{check}");
+}
+
+#[test]
+fn one_train_that_stays_braked_misses_the_brake_rate_however_few_brakes_begin() {
+    let desk = Desk::new();
+    let text = "duration = '1 min'\ntrain = [{ count = 3 }]\nfault = [{ node = 'train2.*' }]\n\
+        requirements.max_brakes_per_hour = 1000";
+    desk.write("dead.toml", text);
+    desk.write(
+        "lossy.toml",
+        "cbtc.message_loss = 0.9999\nlink_model = {}\nrequirements.max_brakes_per_hour = 1000",
+    );
+    for command in [
+        &["run", "dead.toml"][..],
+        &["sweep", "dead.toml", "--runs=2", "--out=out"],
+        &["brakes", "dead.toml", "--method=packet", "--precision=1", "--budget=1s"],
+        &["brakes", "lossy.toml", "--method=conditional", "--budget=1s"],
+    ] {
+        assert_eq!(desk.run(command).status.code(), Some(1), "{command:?}");
+    }
+}
+
+#[test]
+fn a_plan_is_tried_against_a_fault_that_comes_after_hours() {
+    let desk = Desk::new();
+    let text = "duration = '2 h'\nrequirements.max_outage = '1 s'\n\
+        fault = [{ node = 'site*', at = '90 min', duration = '60 s' }]";
+    desk.write("late.toml", text);
+    assert_eq!(desk.run(&["plan", "late.toml", "--budget=1ms"]).status.code(), Some(1));
+}

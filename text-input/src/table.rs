@@ -18,8 +18,8 @@ const MOST_COLUMNS_LISTED: usize = 30;
 #[derive(Debug, Clone)]
 pub struct Table {
     header_line: usize,
-    /// The first comment that has the cells of a row.
-    doubtful_line: Option<usize>,
+    /// The line of the first comment that has the cells of a row, and whether it was read as one.
+    doubtful: Option<(usize, bool)>,
     columns: Vec<Column>,
     lines: Vec<usize>,
     width: usize,
@@ -54,7 +54,7 @@ impl Table {
         while columns.pop_if(|column| column.title().is_empty()).is_some() {}
         let mut table = Self {
             header_line: line,
-            doubtful_line: None,
+            doubtful: None,
             width: columns.len(),
             columns,
             lines: Vec::new(),
@@ -64,17 +64,17 @@ impl Table {
         let mut first_width = None;
         let opens_with_number = |row: Record| number::is_number(&row.cells[0]);
         let has_names = !rows.clone().take(100).map_while(Result::ok).any(opens_with_number);
-        let (mut doubtful_line, width) = (None, table.width);
+        let (mut doubtful, width) = (None, table.width);
         let is_data = |row: &Result<Record, _>| {
             let Ok(row @ Record { is_comment: true, cells, .. }) = row else { return true };
             let fits = (width..=written_width).contains(&cells.len())
                 && cells.iter().any(|cell| number::is_number(cell));
-            let is_name =
-                cells[0].strip_prefix('#').is_some_and(|rest| rest.starts_with(char::is_numeric));
-            if fits && !(has_names && is_name) {
-                doubtful_line.get_or_insert(row.line);
+            let word = cells[0].split(' ').next().and_then(|word| word.strip_prefix('#'));
+            let is_name = has_names && word.is_some_and(|word| word.parse::<u32>().is_ok());
+            if fits {
+                doubtful.get_or_insert((row.line, is_name));
             }
-            fits && has_names && is_name
+            fits && is_name
         };
         let mut rows = rows.with_comments().filter(is_data).peekable();
         while table.lines.len() < most_rows
@@ -96,7 +96,7 @@ impl Table {
         columns
             .retain(|c| !c.title().is_empty() || table.rows().any(|row| !row.text(c).is_empty()));
         table.settle_marks(&mut columns, separator);
-        Ok(Self { columns, doubtful_line, ..table })
+        Ok(Self { columns, doubtful, ..table })
     }
 
     fn push(&mut self, row: &Record) -> Result<(), TableError> {
@@ -148,8 +148,10 @@ impl Table {
             let has = |mark| self.rows().any(|row| row.text(column).contains(mark));
             // 1.250 among numbers such as 750 may be a thousand and more.
             let is_hundreds = |cell: &str| cell.len() == 3 && cell.parse::<u16>().is_ok();
+            let is_small = |cell: &str| cell.find('.').is_none_or(|digits| digits <= 2);
+            let cells = || self.rows().map(|row| row.text(column));
             let may_group =
-                || !elsewhere.point && self.rows().any(|row| is_hundreds(row.text(column)));
+                || !elsewhere.point && cells().any(is_hundreds) && cells().all(is_small);
             column.marks = match (has('.'), has(',')) {
                 (true, false) if point_is_decimal && !may_group() => Marks::POINT,
                 (false, true) if elsewhere == Marks::COMMA => Marks::COMMA,
@@ -163,10 +165,18 @@ impl Table {
         self.header_line
     }
 
-    /// The warning for a row that was skipped as a comment, although it looks like data.
+    /// The warning for a row that may be a comment or data.
     pub fn doubt(&self) -> Option<TableError> {
-        let cause = "this row opens as a comment does, and is skipped like any other that does; if it is data, put its first cell in quotes";
-        self.doubtful_line.map(|line| TableError::at(line, cause))
+        let (line, is_read) = self.doubtful?;
+        let cause = match is_read {
+            true => {
+                "this row opens with # and a number, and is read as data, like any other that does; to skip it, open it with //"
+            }
+            false => {
+                "this row opens as a comment does, and is skipped, like any other that does; if it is data, put its first cell in quotes"
+            }
+        };
+        Some(TableError::at(line, cause))
     }
 
     /// Every column that has a title or a value, from left to right.

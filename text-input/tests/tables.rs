@@ -33,8 +33,10 @@ fn every_layout_gives_the_same_numbers() {
 #[test]
 fn a_row_that_opens_with_a_hash_is_read_as_a_name_or_skipped_with_a_doubt() {
     for (text, expected, doubt) in [
-        ("name,position\n#1,100\n#2 Hill,400\nc,700", &[100.0, 400.0, 700.0][..], None),
-        ("name,position\n#1,100\n# the next, as planned\n#2,400", &[100.0, 400.0], None),
+        ("name,position\n#1,100\n#2 Hill,400\nc,700", &[100.0, 400.0, 700.0][..], Some(2)),
+        ("name,position\n#1,100\n# the next, as planned\n#2,400", &[100.0, 400.0], Some(2)),
+        ("name,position\n10:00,100\n#10:01,400", &[100.0], Some(3)),
+        ("name,position\na,250\n# b\nc,512.375", &[250.0, 512.375], None),
         ("name,position\na,100\n#b,400\nc,700", &[100.0, 700.0], Some(3)),
         ("position,name\n100,1\n#400,2\n######,3", &[100.0], Some(3)),
     ] {

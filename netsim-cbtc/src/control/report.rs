@@ -75,6 +75,9 @@ pub struct ControlTotals {
     pub exchanges_open: u64,
     /// LOCs whose timer ran out.
     pub timeouts: u64,
+    /// What that count would be if, in each run, every train fared as the worst one.
+    #[doc(hidden)]
+    pub worst_timeouts: u64,
     /// Runs of consecutive timeouts.
     pub emergency_brakes: u64,
     /// The time simulated, summed over trains.
@@ -89,6 +92,7 @@ impl ControlTotals {
         self.longest_late = self.longest_late.max(other.longest_late);
         self.exchanges_open += other.exchanges_open;
         self.timeouts += other.timeouts;
+        self.worst_timeouts += other.worst_timeouts;
         self.emergency_brakes += other.emergency_brakes;
         self.train_hours += other.train_hours;
     }
