@@ -117,16 +117,30 @@ pub struct Loss {
 
 /// The running counts of one flow: the sink that every flow ends in.
 #[derive(Debug, Clone, Default)]
+#[repr(C, align(64))]
 pub(crate) struct Ledger {
     pub sent: u64,
-    pub delivered: u64,
-    pub dropped: [u64; DropCause::ALL.len()],
+    delivered: u64,
     /// Payload delivered after the warm-up.
     pub measured_bytes: u64,
-    pub delays: Durations,
+    /// The latest delays wait here, so that most packets touch no more than these cache lines.
+    batch: [Time; BATCH],
+    delays: Durations,
+    pub dropped: [u64; DropCause::ALL.len()],
 }
 
+const BATCH: usize = 13;
+
 impl Ledger {
+    #[inline]
+    pub fn deliver(&mut self, delay: Time) {
+        let place = (self.delivered % BATCH as u64) as usize;
+        (self.batch[place], self.delivered) = (delay, self.delivered + 1);
+        if place == BATCH - 1 {
+            self.batch.iter().for_each(|&delay| self.delays.add(delay));
+        }
+    }
+
     pub fn report(
         &self,
         flow: &Flow,
@@ -134,6 +148,8 @@ impl Ledger {
         measured: Time,
     ) -> FlowReport {
         let bits = 8.0 * self.measured_bytes as f64;
+        let (mut delays, waiting) = (self.delays.clone(), (self.delivered % BATCH as u64) as usize);
+        self.batch[..waiting].iter().for_each(|&delay| delays.add(delay));
         FlowReport {
             flow: flow.clone(),
             sent: self.sent,
@@ -146,7 +162,7 @@ impl Ledger {
             } else {
                 0.0
             }),
-            delays: self.delays.clone(),
+            delays,
         }
     }
 }

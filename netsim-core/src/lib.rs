@@ -34,6 +34,8 @@
 //! | [`capture`] | Real bytes and pcap files |
 //! | [`stats`] | Streamed statistics and confidence intervals |
 
+#[doc(hidden)]
+pub mod cache;
 pub mod capture;
 mod flow;
 mod ids;

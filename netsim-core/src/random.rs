@@ -57,6 +57,13 @@ impl Stream {
         mix(self.origin, mix(0, index))
     }
 
+    /// Starts to load what those two read.
+    #[inline]
+    #[doc(hidden)]
+    pub fn prefetch(&self) {
+        crate::cache::prefetch(&self.origin);
+    }
+
     /// Goes on as the same entity's stream under another seed.
     pub(crate) fn reseed(&mut self, seed: Seed) {
         *self = Self::new(self.key, seed);

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
+use crate::cache::prefetch_at;
 use crate::units::Time;
 
 /// What an application or channel asks to be reminded of. Its owner gives the fields meaning.
@@ -222,21 +223,22 @@ impl<E: Copy> Scheduler<E> {
         let (slot, word) = (slot % SLOTS, slot % SLOTS / 64);
         let last = self.lasts[slot];
         let first = self.nodes[usize::from(last)].1;
-        let (entry, next) = &mut self.nodes[usize::from(first)];
+        let (entry, next) = &self.nodes[usize::from(first)];
         if entry.at >= end.min(self.heap_due)
             && (entry.at >= end || self.heap.peek().is_some_and(|other| other > entry))
         {
             return self.next_of_heap(end);
         }
         self.now = entry.at;
-        let (event, second) = ((entry.target, entry.timer), std::mem::replace(next, self.spare));
-        self.spare = first;
-        if first == last {
-            self.occupied[word] &= !(1 << (slot % 64));
-            self.occupied_words[word / 64] &= !(u64::from(self.occupied[word] == 0) << (word % 64));
-        } else {
-            self.nodes[usize::from(last)].1 = second;
-        }
+        // No branch asks whether the slot is now empty, since a busy world would make it a coin toss.
+        let (event, second) = ((entry.target, entry.timer), *next);
+        self.nodes[usize::from(last)].1 = second;
+        self.nodes[usize::from(first)].1 = std::mem::replace(&mut self.spare, first);
+        self.occupied[word] &= !(u64::from(first == last) << (slot % 64));
+        self.occupied_words[word / 64] &= !(u64::from(self.occupied[word] == 0) << (word % 64));
+        // The next event may have been scheduled long ago.
+        let coming = (word * 64 + self.occupied[word].trailing_zeros() as usize) % SLOTS;
+        prefetch_at(&self.nodes, self.lasts[coming].into());
         Some(event)
     }
 

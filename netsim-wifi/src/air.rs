@@ -9,6 +9,7 @@ use crate::alarm::Wake;
 use crate::mac::{Mac, Notice, Radio};
 use crate::management::{AccessPoint, Role};
 use crate::medium::Medium;
+use crate::prefetch::Errand;
 use crate::report::{FrameCounts, StationReport, Totals};
 use crate::setup::{Port, Setup};
 
@@ -130,6 +131,7 @@ impl Channel for Air {
     }
 
     fn send(&mut self, port: u32, neighbour: Option<u32>, packet: Packet, cx: &mut Context<'_>) {
+        self.prefetch(Port(port), Errand::Packet, cx);
         self.serve(Port(port), cx, |role, radio| match (role, neighbour.map(Port)) {
             (Role::Station(_), _) => radio.queue_packet(packet, None),
             (_, Some(station)) if radio.mac.peer(station).is_some() => {
@@ -141,6 +143,9 @@ impl Channel for Air {
 
     fn on_timer(&mut self, timer: Timer, cx: &mut Context<'_>) {
         let (port, wake) = (Port(timer.index()), Wake::of(timer));
+        if wake == Wake::Role {
+            self.prefetch(port, Errand::Beacon, cx);
+        }
         match wake {
             Wake::Survey => self.medium.survey(&self.setup, cx),
             Wake::Settle => self.medium.settle(port, &self.setup, cx),

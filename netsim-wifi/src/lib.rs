@@ -29,6 +29,7 @@
 //! |---|---|
 //! | `settings`, `builder`, `setup` | What users ask for, and the constant form that a run shares |
 //! | `air`, `alarm` | [`Air`], which hands each event to its radio, and the timers |
+//! | `prefetch` | Hints to the processor's cache, for long lines |
 //! | [`phy`] | Standards, channels, rates, airtime and error models |
 //! | `medium` | Who hears what: link gains, signals in the air, reception |
 //! | `frame` | Frame descriptions, and their bytes for captures |
@@ -52,6 +53,7 @@ mod management;
 mod medium;
 mod noise;
 pub mod phy;
+mod prefetch;
 pub mod rate;
 pub mod report;
 pub mod roaming;

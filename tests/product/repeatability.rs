@@ -57,6 +57,16 @@ fn a_clone_goes_on_exactly_like_its_original_until_it_is_reseeded() {
 }
 
 #[test]
+fn sites_that_a_train_never_nears_change_none_of_its_flows() {
+    let flows = |sites| {
+        let summary = Run::of(&example("corridor-video", &["duration=30 s", sites])).summary;
+        assert!(summary.flows[4].delivered > 4000);
+        Vec::from_iter(summary.flows.iter().map(|flow| (flow.delivered, flow.delays.mean())))
+    };
+    assert_eq!(flows("trackside.sites=12"), flows("trackside.sites=120"));
+}
+
+#[test]
 fn an_unrelated_network_changes_no_result_of_the_line() {
     let line = "duration = '2 min'\n[[train]]\ncount = 2\n[[flow]]\nname = 'cctv'\nkind = 'mpeg'\n";
     let far = [

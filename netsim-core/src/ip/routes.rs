@@ -44,6 +44,7 @@ impl Route {
 }
 
 #[derive(Debug, Clone, Default)]
+#[repr(align(64))]
 struct Table {
     /// Sorted, so hosts come before subnets. The nodes of a line have no more than two.
     specific: SmallVec<[(Destination, Route); 2]>,
@@ -84,6 +85,11 @@ impl Routes {
         self.behind[address.index()] = gateway;
     }
 
+    #[inline]
+    pub fn prefetch(&self, node: NodeId) {
+        crate::cache::prefetch_at(&self.tables, node.index());
+    }
+
     /// The device by which `node` sends a packet for `destination`, and the neighbour that gets it.
     #[inline]
     pub fn next_hop(
@@ -96,13 +102,13 @@ impl Routes {
         let mut target = destination;
         for _ in 0..LONGEST_CHAIN {
             let wanted =
-                [Destination::Host(target), Destination::Subnet(topology.device(target).subnet)];
+                [Destination::Host(target), Destination::Subnet(topology.plug(target).subnet)];
             if let Some((_, route)) = table.specific.iter().find(|entry| wanted.contains(&entry.0))
             {
                 return Some((route.device, route.gateway.unwrap_or(target)));
             }
             match self.behind[target.index()] {
-                Some(gateway) if topology.device(gateway).node == node => {
+                Some(gateway) if topology.plug(gateway).node == node => {
                     return Some((gateway, target));
                 }
                 Some(gateway) => target = gateway,

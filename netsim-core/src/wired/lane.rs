@@ -9,9 +9,13 @@ use crate::units::{Bytes, Time};
 #[derive(Debug, Clone, Default)]
 pub(super) struct Lane {
     free_at: Time,
-    /// When each packet that had to wait starts.
-    waiting: VecDeque<Time>,
+    /// Boxed, because a line has many lanes and few ever queue.
+    waiting: Option<Box<Waiting>>,
 }
+
+/// When each packet that had to wait starts.
+#[derive(Debug, Clone, Default)]
+struct Waiting(VecDeque<Time>);
 
 /// A packet's way over a cable.
 #[derive(Debug, Clone, Copy)]
@@ -36,16 +40,18 @@ impl Lane {
 
     /// Empties the queue. A packet that has started is sent whole.
     pub fn flush(&mut self, now: Time) {
-        self.free_at = self.waiting.drain(..).find(|&start| start > now).unwrap_or(self.free_at);
+        let mut starts = self.waiting.take().into_iter().flat_map(|waiting| waiting.0);
+        self.free_at = starts.find(|&start| start > now).unwrap_or(self.free_at);
     }
 
     #[inline(never)]
     fn join_queue(&mut self, wire: &Wire, now: Time) -> bool {
-        while self.waiting.front().is_some_and(|&start| start <= now) {
-            self.waiting.pop_front();
+        let Waiting(starts) = &mut **self.waiting.get_or_insert_default();
+        while starts.front().is_some_and(|&start| start <= now) {
+            starts.pop_front();
         }
-        let has_room = self.waiting.len() < wire.queue as usize;
-        self.waiting.extend(has_room.then_some(self.free_at));
+        let has_room = starts.len() < wire.queue as usize;
+        starts.extend(has_room.then_some(self.free_at));
         has_room
     }
 }

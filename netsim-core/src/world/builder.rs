@@ -6,7 +6,7 @@ use std::net::Ipv4Addr;
 use std::sync::Arc;
 
 use super::kernel::{Kernel, Target};
-use super::topology::{Node, Placement, Socket};
+use super::topology::{Node, Placement, Plug, Socket};
 use super::{Application, Channel, Device, Reach, Scene, Topology, World};
 use crate::capture::Framing;
 use crate::flow::Ledger;
@@ -164,6 +164,7 @@ impl WorldBuilder {
             framing,
             reach,
         });
+        topology.plugs.push(Plug { node, channel, port: topology.device(id).port, subnet });
         topology.nodes[node.index()].devices.push(id);
         topology.subnets[subnet.index()].push(id);
         id

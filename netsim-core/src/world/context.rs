@@ -4,6 +4,7 @@ use std::any::Any;
 
 use super::kernel::{Kernel, Target};
 use super::{Observer, Scene, Taps, Topology};
+use crate::cache::prefetch_at;
 use crate::ip::{Destination, Route};
 use crate::mobility::{Mobility, Pose};
 use crate::units::Time;
@@ -130,10 +131,21 @@ impl Context<'_> {
         self.kernel.routes.set_behind(address, gateway);
     }
 
+    /// For channels: starts to load where a node is, and what it needs to pass on a packet from
+    /// `device`.
+    #[inline]
+    #[doc(hidden)]
+    pub fn prefetch(&self, node: NodeId, device: DeviceId) {
+        let Kernel { topology, routes, .. } = &*self.kernel;
+        prefetch_at(&topology.placements, node.index());
+        prefetch_at(&topology.plugs, device.index());
+        routes.prefetch(node);
+    }
+
     /// For channels: hands a packet that `device` has received to its node.
     #[inline]
     pub fn deliver(&mut self, device: DeviceId, packet: Packet) {
-        let node = self.topology().device(device).node;
+        let node = self.topology().plug(device).node;
         self.kernel.arrivals.push_back((node, Packet { awaited: false, ..packet }));
     }
 

@@ -53,8 +53,7 @@ impl Kernel {
     pub fn count_delivery(&mut self, packet: &Packet) -> Option<AppId> {
         let now = self.scheduler.now();
         let ledger = &mut self.ledgers[packet.flow.index()];
-        ledger.delivered += 1;
-        ledger.delays.add(now - packet.sent_at);
+        ledger.deliver(now - packet.sent_at);
         if now >= self.topology.warmup {
             ledger.measured_bytes += u64::from(packet.payload.size.0);
         }

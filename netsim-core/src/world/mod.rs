@@ -196,7 +196,7 @@ impl Parts<'_> {
         let kernel = &mut *cx.kernel;
         if kernel.faults[node.index()] > 0 {
             cx.drop_packet(packet, DropCause::NodeDown);
-        } else if kernel.topology.device(packet.destination).node == node {
+        } else if kernel.topology.plug(packet.destination).node == node {
             if let Some(id) = kernel.count_delivery(&packet) {
                 self.application(id, cx).on_packet(&packet, cx);
             }
@@ -205,7 +205,7 @@ impl Parts<'_> {
         } else if let Some((device, neighbour)) =
             kernel.routes.next_hop(&kernel.topology, node, packet.destination)
         {
-            let (device, to) = (kernel.topology.device(device), kernel.topology.device(neighbour));
+            let (device, to) = (kernel.topology.plug(device), kernel.topology.plug(neighbour));
             let (channel, port) = (device.channel, device.port);
             let neighbour = (to.channel == channel).then_some(to.port);
             let packet = Packet { hop_limit: packet.hop_limit - 1, ..packet };

@@ -42,6 +42,15 @@ pub struct Device {
     pub reach: Reach,
 }
 
+/// What every packet needs to know of a device.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Plug {
+    pub node: NodeId,
+    pub channel: ChannelId,
+    pub port: u32,
+    pub subnet: SubnetId,
+}
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Placement {
     Fixed(Pose),
@@ -75,6 +84,8 @@ pub struct Topology {
     pub(crate) placements: Vec<Placement>,
     pub(crate) by_name: BTreeMap<String, NodeId>,
     pub(crate) devices: Vec<Device>,
+    /// By device.
+    pub(crate) plugs: Vec<Plug>,
     pub(crate) subnets: Vec<Vec<DeviceId>>,
     pub(crate) flows: Vec<Flow>,
     pub(crate) sockets: Vec<Socket>,
@@ -123,6 +134,11 @@ impl Topology {
     #[inline]
     pub fn device(&self, device: DeviceId) -> &Device {
         &self.devices[device.index()]
+    }
+
+    #[inline]
+    pub(crate) fn plug(&self, device: DeviceId) -> Plug {
+        self.plugs[device.index()]
     }
 
     /// The devices of a node.

@@ -11,6 +11,7 @@ mod tuning;
 
 use std::collections::VecDeque;
 
+use netsim_core::cache::prefetch;
 use netsim_core::units::{Milliwatts, Time};
 use netsim_core::{Class, Context, Packet};
 
@@ -139,6 +140,13 @@ impl Mac {
             next_sequence: 0,
             last_management: None,
         }
+    }
+
+    #[inline]
+    pub fn prefetch(&self) {
+        prefetch(&self.exchange);
+        prefetch(self.queues.get(Lane::Data(Class::Video)));
+        prefetch(&self.peers);
     }
 
     #[inline]

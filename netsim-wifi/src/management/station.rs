@@ -1,6 +1,7 @@
 //! A station: it scans when its policy says so, joins, and watches its access point's beacons.
 
 use netsim_core::Timer;
+use netsim_core::cache::prefetch;
 use netsim_core::units::{Dbm, Time};
 
 use super::join::Join;
@@ -86,6 +87,12 @@ impl Station {
             beacons: 0,
             beacon_dbm_sum: 0.0,
         }
+    }
+
+    #[inline]
+    pub fn prefetch(&self) {
+        prefetch(&self.state);
+        prefetch(&self.policy);
     }
 
     /// The access point that it is associated with, even while it is away on a scan.

@@ -10,6 +10,7 @@ use crate::frame::Transmission;
 use crate::setup::{Port, Setup, Tuning};
 
 #[derive(Debug, Clone, Copy)]
+#[repr(align(64))]
 pub(super) struct Link {
     /// In order.
     pub ends: [Port; 2],

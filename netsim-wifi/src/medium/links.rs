@@ -7,6 +7,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use netsim_core::cache::prefetch_at;
 use netsim_core::units::{Metres, Milliwatts, Speed, Time};
 use netsim_core::{Context, Invalid, Scene};
 
@@ -20,6 +21,8 @@ use crate::setup::{Port, Setup, Tuning};
 /// A survey looks beyond radio range by this share of it, and by at least the distance below.
 const MARGIN_SHARE: f64 = 0.25;
 const LEAST_MARGIN: Metres = Metres(100.0);
+/// Most of a longer list is on other channels.
+const MOST_PREFETCHED: usize = 8;
 /// It bounds the memory of the lists.
 const MOST_PAIRS: usize = 4_000_000;
 
@@ -161,6 +164,19 @@ impl Links {
 
         self.links = pairs.into_iter().map(|ends| self.copy_of(ends, setup)).collect();
         self.index_peers();
+    }
+
+    /// Starts to load a radio's links, and shows `also` the radio at the other end of each.
+    #[inline]
+    pub fn prefetch(&self, port: Port, also: impl Fn(Port)) {
+        let (fixed, peers) =
+            (&self.fixed.arrivals[share(&self.fixed.offsets, port)], self.peers_of(port));
+        prefetch_at(fixed, 0);
+        for &(peer, index) in peers.iter().take(MOST_PREFETCHED) {
+            prefetch_at(&self.links, index as usize);
+            also(peer);
+        }
+        fixed.iter().take(MOST_PREFETCHED).for_each(|arrival| also(arrival.at));
     }
 
     fn find(&self, ends: [Port; 2]) -> Option<usize> {

@@ -1,6 +1,7 @@
 //! What the medium knows of one radio, and how a transmission reaches it.
 
 use netsim_core::Context;
+use netsim_core::cache::prefetch;
 use netsim_core::units::{Milliwatts, Time};
 
 use super::links::Arrival;
@@ -118,6 +119,13 @@ impl Listener {
             weakest_beacon: None,
             captured_until: Time::ZERO,
         }
+    }
+
+    #[inline]
+    pub fn prefetch(&self) {
+        prefetch(self);
+        self.receiver.prefetch();
+        prefetch(&self.inbox);
     }
 
     #[inline(always)]

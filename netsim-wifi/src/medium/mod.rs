@@ -10,6 +10,7 @@ mod recent;
 mod sleep;
 mod sweep;
 
+use netsim_core::cache::prefetch_at;
 use netsim_core::units::{Db, Time};
 use netsim_core::{Context, Scene};
 
@@ -52,6 +53,13 @@ impl Medium {
             sleepers,
             frames: FrameCounts::default(),
         })
+    }
+
+    /// Starts to load what a frame of a radio reaches.
+    #[inline]
+    pub fn prefetch_links(&self, port: Port) {
+        self.links.prefetch(port, |peer| prefetch_at(&self.listeners, peer.index()));
+        self.listener(port).receiver.prefetch_signals();
     }
 
     pub fn survey(&mut self, setup: &Setup, cx: &mut Context<'_>) {

@@ -4,6 +4,7 @@
 //! when someone next needs its state, unless they can have left no trace by then. So a
 //! frame that it merely overhears costs no event, and mostly no work.
 
+use netsim_core::cache::{prefetch, prefetch_at};
 use netsim_core::units::{Milliwatts, Time};
 use netsim_core::{Context, StreamId};
 
@@ -97,6 +98,16 @@ impl Receiver {
             stream,
             lock: None,
         }
+    }
+
+    #[inline]
+    pub fn prefetch(&self) {
+        prefetch(&self.noticed_until);
+    }
+
+    #[inline]
+    pub fn prefetch_signals(&self) {
+        prefetch_at(&self.signals, 0);
     }
 
     #[inline]
