@@ -159,7 +159,7 @@ impl<'a> Reduction<'a> {
     fn conclude(self, evidence: Evidence, ending: Ending) -> Finding {
         let Self { ignores, notes, link, is_fitted, .. } = self;
         let link_model = is_fitted.then_some(link);
-        Finding { evidence, ending, ignores, notes, link_model, timeout_share: None }
+        Finding { ignores, notes, link_model, ..Finding::new(evidence, ending) }
     }
 
     /// Adds batches until the result is precise or, if the model has no brakes, for one round.

@@ -74,7 +74,9 @@ impl Coverage {
 
     /// What `min_rssi` is held against: −∞ if some place has no site within the ACK range.
     fn level_of_use(&self) -> Dbm {
-        Dbm(self.profiles.iter().flat_map(Profile::levels).fold(f64::INFINITY, |a, b| a.min(b[1])))
+        let mut samples = self.profiles.iter().flat_map(|profile| &profile.samples);
+        let is_unserved = samples.any(|sample| sample.budget.distance > ACK_RANGE);
+        if is_unserved { Dbm(f64::NEG_INFINITY) } else { self.weakest().0 }
     }
 
     /// The least level from the best access point, and where it is.
