@@ -59,4 +59,4 @@ pub use line::{
 pub use probe::{Passage, Probe};
 pub use simulation::{Assembly, Simulation, Summary};
 #[doc(hidden)]
-pub use watch::{Blame, Cause, Counts, Watch};
+pub use watch::{Blame, Cause, Counts, Forecast, LossChances, Watch};

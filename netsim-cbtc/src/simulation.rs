@@ -238,11 +238,12 @@ impl Simulation {
         sites.find(|(_, pair)| pair[colour as usize] == access_point).map(|(&site, _)| site)
     }
 
-    /// Loses every LOC and EOA of one colour of a train, counting from 0. All else goes on.
+    /// Readies a train, counting from 0, for splitting: the delays of its messages are drawn as late
+    /// as can be. Its every LOC and EOA of a `silenced` colour is lost, while all else goes on.
     #[doc(hidden)]
-    pub fn silence(&mut self, train: usize, colour: Colour) {
+    pub fn single_out(&mut self, train: usize, silenced: Option<Colour>) {
         if let Some(place) = self.line.as_ref().and_then(|line| line.place_of(train + 1)) {
-            crate::control::silence(&mut self.world, place as u16 + 1, colour);
+            crate::control::single_out(&mut self.world, place as u16 + 1, silenced);
         }
     }
 

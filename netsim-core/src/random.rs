@@ -2,8 +2,8 @@
 
 use std::convert::Infallible;
 
-use rand::{Rng, SeedableRng, TryRng};
-use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
+use rand::{SeedableRng, TryRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 /// The seed of a run.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -88,16 +88,30 @@ impl TryRng for Stream {
     }
 }
 
+/// The first output of SplitMix64. The crate's own is not inlined across crates, and each frame needs two.
 #[inline]
 pub(crate) fn mix(state: u64, word: u64) -> u64 {
-    SplitMix64::seed_from_u64(state ^ word).next_u64()
+    let stir = |bits: u64, shift: u32| bits ^ (bits >> shift);
+    let first = (state ^ word).wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let second = stir(first, 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    stir(stir(second, 27).wrapping_mul(0x94d0_49bb_1331_11eb), 31)
 }
 
 #[cfg(test)]
 mod tests {
     use std::collections::BTreeSet;
 
+    use rand::Rng;
+    use rand_xoshiro::SplitMix64;
+
     use super::*;
+
+    #[test]
+    fn words_are_mixed_as_splitmix64_does() {
+        for word in [0, 1, 0xdead_beef, u64::MAX] {
+            assert_eq!(mix(7, word), SplitMix64::seed_from_u64(7 ^ word).next_u64());
+        }
+    }
 
     #[test]
     fn every_part_of_the_key_gives_another_stream() {

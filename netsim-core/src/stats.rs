@@ -1,6 +1,7 @@
 //! Statistics whose memory does not grow with the number of samples.
 
 use std::fmt;
+use std::sync::Arc;
 
 use sketches_ddsketch::{Config, DDSketch};
 use statrs::distribution::{ContinuousCDF, Gamma, Normal, StudentsT};
@@ -8,13 +9,14 @@ use statrs::distribution::{ContinuousCDF, Gamma, Normal, StudentsT};
 use crate::units::{Time, seconds};
 
 /// The distribution of a time. Mean and extremes are exact, quantiles within 0.5 %.
+// A clone of a world shares the bins until it adds to them.
 #[derive(Clone)]
-pub struct Durations(DDSketch);
+pub struct Durations(Arc<DDSketch>);
 
 impl Default for Durations {
     fn default() -> Self {
         // 4096 bins of 1 % span a nanosecond to ten years; only the occupied range is stored.
-        Self(DDSketch::new(Config::new(0.005, 4096, 1e-10)))
+        Self(Arc::new(DDSketch::new(Config::new(0.005, 4096, 1e-10))))
     }
 }
 
@@ -22,13 +24,15 @@ impl Durations {
     /// Adds a sample.
     #[inline]
     pub fn add(&mut self, sample: Time) {
-        self.0.add(sample.as_seconds());
+        Arc::make_mut(&mut self.0).add(sample.as_seconds());
     }
 
     /// Adds all the samples of `other`.
     pub fn merge(&mut self, other: &Self) {
         if other.count() > 0 {
-            self.0.merge(&other.0).expect("all sketches have one configuration");
+            Arc::make_mut(&mut self.0)
+                .merge(&other.0)
+                .expect("all sketches have one configuration");
         }
     }
 

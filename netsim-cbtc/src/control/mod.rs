@@ -19,7 +19,7 @@ use carborne::Cab;
 pub(crate) use carborne::CarborneController;
 pub use message::DISSECTOR;
 pub(crate) use message::Message;
-use outbox::Route;
+use outbox::{Outbox, Route};
 pub use report::{Answer, Brake, ControlTotals, Exchange, TimerState};
 pub(crate) use step::{Event, Leg, Step};
 use zone::ZoneController;
@@ -90,14 +90,14 @@ pub(crate) fn install(
     Ok(())
 }
 
-/// Loses all copies of one colour to and from a train, as its messages number it.
-pub(crate) fn silence(world: &mut World, train: u16, colour: Colour) {
-    for controller in world.applications_mut::<CarborneController>() {
-        controller.outbox.silenced = Some((train, colour));
-    }
-    for controller in world.applications_mut::<ZoneController>() {
-        controller.outbox.silenced = Some((train, colour));
-    }
+/// Readies a train, as its messages number it, for splitting. All its copies of a `silenced` colour are lost.
+pub(crate) fn single_out(world: &mut World, train: u16, silenced: Option<Colour>) {
+    let ready = |outbox: &mut Outbox| {
+        outbox.gradual = Some(train);
+        outbox.silenced = silenced.map(|colour| (train, colour));
+    };
+    world.applications_mut::<CarborneController>().for_each(|own| ready(&mut own.outbox));
+    world.applications_mut::<ZoneController>().for_each(|own| ready(&mut own.outbox));
 }
 
 fn add_flows(

@@ -1,6 +1,6 @@
 //! Follows each copy of a train's LOCs and EOAs, to tell how near the train is to a brake.
 
-mod cycle;
+mod forecast;
 
 use std::any::Any;
 use std::collections::VecDeque;
@@ -10,7 +10,8 @@ use netsim_core::link::FailureCause;
 use netsim_core::units::{Metres, Time};
 use netsim_core::{DropCause, Loss, NodeId, Observer};
 
-use cycle::Cycle;
+use forecast::Timetable;
+pub use forecast::{Forecast, LossChances};
 
 use crate::control::{Brake, Event, Leg, Message, Protocol, Step};
 use crate::{Colour, Simulation};
@@ -69,6 +70,8 @@ struct Open {
     awaits: Option<Leg>,
     /// When that message is ready to go, once that is known.
     due: Time,
+    /// When the message before it arrived.
+    arrived: Time,
     copies: [Fate; 2],
 }
 
@@ -103,7 +106,7 @@ pub struct Watch {
     changed: bool,
     pauses_often: bool,
     counts: Counts,
-    cycle: Cycle,
+    timetable: Timetable,
 }
 
 impl Watch {
@@ -128,7 +131,7 @@ impl Watch {
             changed: false,
             pauses_often: false,
             counts: Counts::default(),
-            cycle: Cycle::new(protocol, train),
+            timetable: Timetable::new(protocol, train),
         })
     }
 
@@ -156,16 +159,11 @@ impl Watch {
             && self.window.contains(&self.open.front().map_or(now, |open| open.generated))
     }
 
-    /// Whether the phase of the clocks gives the oldest timer more exchanges than it has at worst.
-    pub fn has_spare_exchange(&self) -> bool {
-        self.open.front().is_some_and(|open| self.cycle.spares(open.generated))
-    }
-
-    /// When each message is or was ready to go that has not arrived, and has a copy left.
-    pub fn due(&self) -> impl Iterator<Item = Time> {
-        let has_chance =
-            |open: &&Open| !open.copies.iter().all(|fate| matches!(fate, Fate::Dead(_)));
-        self.open.iter().filter(has_chance).map(|open| open.due)
+    /// The next instant at which a message that has a copy left comes to be at stake, or ceases to be.
+    pub fn next_stake(&self, now: Time) -> Time {
+        let awaited = self.open.iter().filter(|open| open.due < Time::NEVER && !open.is_lost());
+        let changes = awaited.flat_map(|open| self.timetable.at_stake(open.due));
+        changes.filter(|&change| change > now).fold(Time::NEVER, Time::min)
     }
 
     /// When the last timer that counts has been decided.
@@ -268,18 +266,12 @@ impl Watch {
                 }
             }
             Event::Generated => {
-                let (awaits, copies) = (Some(Leg::Loc), [Fate::Unsent; 2]);
-                self.open.push_back(Open {
-                    sequence,
-                    generated: now,
-                    awaits,
-                    due: Time::NEVER,
-                    copies,
-                });
+                self.timetable.last_loc = now;
+                self.open.push_back(Open::new(sequence, now));
             }
             Event::Due(leg, due) => {
                 if leg == Leg::Eoa {
-                    self.cycle.known_due = due;
+                    self.timetable.known_due = due;
                 }
                 if let Some(open) = self.awaiting(sequence, leg) {
                     open.due = due;
@@ -305,6 +297,7 @@ impl Watch {
         let (had_dead_copy, generated) = (open.has_dead_copy(), open.generated);
         open.awaits = (leg == Leg::Loc).then_some(Leg::Eoa);
         open.due = Time::NEVER;
+        open.arrived = now;
         open.copies = [Fate::Unsent; 2];
         self.changed |= had_dead_copy;
         // An EOA that could yet be put off past the timer must keep the danger in view.
@@ -339,6 +332,15 @@ impl Watch {
 }
 
 impl Open {
+    fn new(sequence: u32, generated: Time) -> Self {
+        let (awaits, copies) = (Some(Leg::Loc), [Fate::Unsent; 2]);
+        Self { sequence, generated, awaits, due: Time::NEVER, arrived: generated, copies }
+    }
+
+    fn is_lost(&self) -> bool {
+        self.copies.iter().all(|fate| matches!(fate, Fate::Dead(_)))
+    }
+
     fn has_dead_copy(&self) -> bool {
         self.copies.iter().any(|fate| matches!(fate, Fate::Dead(_)))
     }

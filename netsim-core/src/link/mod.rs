@@ -14,7 +14,7 @@ pub use failure::FailureCause;
 #[doc(hidden)]
 pub use geometry::{Estimate, Geometry};
 #[doc(hidden)]
-pub use state::LinkState;
+pub use state::{LinkState, ScanTimes};
 
 use crate::propagation::{Cables, Envelope, Fading, Propagation, ShadowMap, Shadowing};
 use crate::units::{Db, Dbm, Gain, Hertz, Metres, Speed};

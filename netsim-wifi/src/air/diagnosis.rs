@@ -162,6 +162,7 @@ impl Air {
             access_point,
             margin: self.level(world, access_point, station).map(|level| level - needed),
             last_scan: role.connected_since().unwrap_or(world.now()),
+            scans: role.scan_times(port, &self.setup, world.now()),
         })
     }
 

@@ -9,6 +9,10 @@ const USUAL_DWELL: Time = Time::from_millis(10);
 /// That of EAP-TLS in a public capture.
 const USUAL_AUTHENTICATION: Time = Time::from_millis(1100);
 
+/// After a scan that found nothing better, the station stays this many times as long as the scan
+/// took, so that traffic keeps four fifths of the time.
+const STAY_PER_SCAN: i64 = 4;
+
 /// Whether a station leaves its access point before it has the next.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
@@ -176,6 +180,12 @@ impl Handover {
     #[doc(hidden)]
     pub fn answer_delay(&self) -> Time {
         self.answer_delay.unwrap_or_default()
+    }
+
+    /// The least time from the end of a scan that took `duration` to the start of the next.
+    pub(crate) fn pause_after(&self, duration: Time) -> Time {
+        let stops_traffic = self.mode() == HandoverMode::BreakBeforeMake;
+        self.hold_off.max(if stops_traffic { duration * STAY_PER_SCAN } else { Time::ZERO })
     }
 
     /// How long it waits for the answer to a frame that it has yet to make.

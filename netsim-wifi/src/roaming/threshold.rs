@@ -5,12 +5,8 @@ use std::sync::Arc;
 use netsim_core::NodeId;
 use netsim_core::units::{Db, Dbm, Time};
 
-use super::{Handover, HandoverMode, RoamingPolicy, Trigger};
+use super::{Handover, RoamingPolicy, Trigger};
 use crate::report::{Scan, Sighting};
-
-/// After a scan that found nothing better, the station stays this many times as long as the scan
-/// took, so that traffic keeps four fifths of the time.
-const STAY_PER_SCAN: i64 = 4;
 
 #[derive(Debug, Clone)]
 pub(crate) struct ThresholdPolicy {
@@ -85,9 +81,7 @@ impl RoamingPolicy for ThresholdPolicy {
 
     fn choose(&mut self, now: Time, scan: &Scan, current: Option<NodeId>) -> Option<NodeId> {
         self.lost_in_a_row = 0;
-        let stops_traffic = self.settings.mode() == HandoverMode::BreakBeforeMake;
-        let stay = if stops_traffic { scan.duration * STAY_PER_SCAN } else { Time::ZERO };
-        self.quiet_until = now + self.settings.hold_off.max(stay);
+        self.quiet_until = now + self.settings.pause_after(scan.duration);
         let is_current = |seen: &&Sighting| Some(seen.node) == current;
         let own = scan.found.iter().find(is_current);
         let bar = self.bar(scan.cause, own.map(|seen| seen.level));

@@ -1,5 +1,6 @@
 //! A station: it scans when its policy says so, joins, and watches its access point's beacons.
 
+mod scan_times;
 mod switching;
 
 use netsim_core::cache::prefetch;
@@ -84,6 +85,8 @@ pub(crate) struct Station {
     connected: Time,
     beacons: u64,
     beacon_dbm_sum: f64,
+    /// That of its latest scan from an access point.
+    scan_duration: Time,
 }
 
 impl Station {
@@ -102,6 +105,7 @@ impl Station {
             connected: Time::ZERO,
             beacons: 0,
             beacon_dbm_sum: 0.0,
+            scan_duration: Time::ZERO,
         }
     }
 
@@ -376,6 +380,9 @@ impl Station {
                 let cause = home.and(self.departure).map(|(_, departure)| departure.cause);
                 let scan = scan_record(&found, cause, radio.now() - started, radio);
                 tracing::debug!(t = ?radio.now(), node = radio.cx.topology().name(scan.station), ?cause, found = found.len(), "scan");
+                if home.is_some() {
+                    self.scan_duration = scan.duration;
+                }
                 radio.totals.scans += 1;
                 radio.cx.record(&scan);
                 self.decide(&scan, found, home, radio);

@@ -18,8 +18,10 @@ const BLIND_SHARE: f64 = 0.4;
 const BLIND_SHARE_FOR_A_BOUND: f64 = 0.7;
 /// This share goes to all patterns alike, however unlikely they are.
 const EVEN_SHARE: f64 = 0.15;
-/// Plain passes find the brakes of a stratum that has so many in each.
+/// A stratum brakes often once it has so many brakes in each pass, and until it has a tenth of that.
 const FREQUENT: f64 = 0.05;
+/// With so many, plain passes find them.
+const ABUNDANT: f64 = 0.25;
 
 /// A window with a pattern of failure.
 #[derive(Debug, Clone, Copy)]
@@ -39,6 +41,7 @@ struct Found {
     passes: f64,
     /// The brakes, the hazard, and then the entries into each stage from 1 up.
     events: Vec<f64>,
+    brakes_often: bool,
 }
 
 impl Found {
@@ -47,6 +50,8 @@ impl Found {
         self.events.resize(self.events.len().max(score.stages.len() + 1).max(2), 0.0);
         self.events[1] += hazard;
         self.events[0] += score.brakes;
+        let least = if self.brakes_often { FREQUENT / 10.0 } else { FREQUENT };
+        self.brakes_often = self.events[0] >= least * self.passes;
         self.events[1..]
             .iter_mut()
             .zip(&score.stages)
@@ -84,7 +89,11 @@ impl Findings {
     }
 
     pub fn brakes_often(&self, stratum: &Stratum) -> bool {
-        self.of(stratum).and_then(|found| found.means().next()) >= Some(FREQUENT)
+        self.of(stratum).is_some_and(|found| found.brakes_often)
+    }
+
+    pub fn needs_clones(&self, stratum: &Stratum) -> bool {
+        self.of(stratum).and_then(|found| found.means().next()) < Some(ABUNDANT)
     }
 
     /// The share that each stratum has of the brakes, of the hazard and of the stages, of which high

@@ -12,9 +12,9 @@ const MOST_DOUBLINGS: u32 = 150;
 const MOST_EFFORT: f64 = 4.0;
 /// An entry into a stage is worth so many entries into the next, and so many doublings at most.
 const MOST_GROWTH: f64 = 3.0;
-const MOST_STEP: u32 = 8;
+const MOST_STEP: u32 = 12;
 /// The trials of a stage spend this share of their weight in dangers that count as rare.
-const RARE_DANGER: f64 = 0.01;
+const RARE_DANGER: f64 = 0.0005;
 /// A clone costs about as much as simulating so many seconds.
 pub(super) const CLONE_SECONDS: f64 = 0.1;
 /// What is known from earlier rounds loses this share with each new one.
@@ -46,22 +46,15 @@ impl StageRecord {
         seconds * self.work() / self.seconds
     }
 
-    /// Raises the ceiling of the stage before towards its own, and then the offset, as far as the
+    /// Its greatest danger gets the doublings of that of the stage before, and more as far as the
     /// `allowance` of work goes.
     fn raise(&self, before: Setting, allowance: f64, risks: &LinkRisks) -> Setting {
-        let (ceiling, most) = (self.ceiling(risks), before.most() + MOST_STEP);
-        let mut setting =
-            if before.most() > 0 { before } else { Setting { offset: -ceiling, ceiling } };
-        loop {
-            let next = match setting.ceiling < ceiling {
-                true => Setting { ceiling: setting.ceiling + 1, ..setting },
-                false => Setting { offset: setting.offset + 1, ..setting },
-            };
-            if next.most() > most.min(MOST_DOUBLINGS) || self.cost(next, risks) > allowance {
-                return setting;
-            }
-            setting = next;
-        }
+        let ceiling = self.ceiling(risks);
+        let with_most = |most: u32| Setting { offset: most as i32 - ceiling, ceiling };
+        let higher = before.most() + 1..=(before.most() + MOST_STEP).min(MOST_DOUBLINGS);
+        let affordable =
+            higher.map(with_most).take_while(|&next| self.cost(next, risks) <= allowance);
+        affordable.last().unwrap_or(with_most(before.most()))
     }
 
     /// The greatest danger that is not so rare that its clones would come in a few large bursts.
@@ -121,7 +114,7 @@ impl Experience {
     /// A smooth stand-in for the brakes: the seconds, times about the square of the chance of a loss.
     pub fn hazard(&self, risks: &LinkRisks) -> f64 {
         let seconds = self.stages.iter().flat_map(|stage| &stage.weighted_seconds);
-        seconds.map(|(&outlook, seconds)| seconds * 8f64.powi(risks.danger(outlook))).sum()
+        seconds.map(|(&outlook, seconds)| seconds * risks.loss(outlook).powi(2)).sum()
     }
 
     pub fn forget(&mut self) {

@@ -4,11 +4,12 @@
 //! |---|---|
 //! | `neighbourhood`, `pilot` | A plain run of the whole line, cut into windows around each train |
 //! | `failures` | The states of the equipment around a window, and their probabilities |
-//! | `links`, `doublings` | The importance function, and how it is learned |
+//! | `links`, `absence`, `doublings` | The importance function, and how it is learned |
 //! | `pass` | One pass through a window, with splitting |
 //! | `allocation`, `sampler` | Which passes to make, a tier of failures and a round at a time |
 //! | `sums`, `ledger` | The sums of each tier with their bounds, and the interval of the whole |
 
+mod absence;
 mod allocation;
 mod doublings;
 mod failures;

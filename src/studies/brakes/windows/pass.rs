@@ -5,7 +5,7 @@
 //! the original goes on with the weight that it had before.
 
 use netsim_cbtc::control::Protocol;
-use netsim_cbtc::{Blame, Cause, Colour, Simulation, Watch};
+use netsim_cbtc::{Blame, Cause, Colour, Counts, Simulation, Watch};
 use netsim_core::Seed;
 use netsim_core::link::LinkState;
 use netsim_core::units::Time;
@@ -15,11 +15,10 @@ use super::links::{LinkHistory, LinkRecord, LinkRisks, Outlook};
 use super::pilot::Window;
 use crate::studies::brakes::rounds::Rounds;
 
-/// A pass that has taken so many times its share makes no more clones.
-const OVERRUN: f64 = 50.0;
 const HIGHEST_STAGE: usize = 120;
-/// A message is at stake from so long before it is ready until so long after its copies have gone.
-const AT_STAKE: [Time; 2] = [Time::from_millis(30), Time::from_millis(20)];
+/// Where only a late exchange can still stop the timer, chance has little left to decide. So a trial
+/// may then have so many doublings fewer than it is worth.
+const NEARLY_DECIDED: u32 = 3;
 
 /// What happened in one stage. Weights are shares of the pass.
 #[derive(Debug, Clone, Copy, Default)]
@@ -45,6 +44,8 @@ pub(super) struct Score {
     pub work: f64,
     pub experience: Experience,
     pub links: LinkRecord,
+    /// It was made before anything was known of the links.
+    pub is_blind: bool,
 }
 
 impl Score {
@@ -64,6 +65,8 @@ struct Trial {
     rises: Vec<usize>,
     /// There is none while no timer is at risk.
     outlook: Option<Outlook>,
+    /// The stage whose doublings it takes: its own, or the last at which a sure exchange was left.
+    steered_by: usize,
     doublings: u32,
 }
 
@@ -76,6 +79,8 @@ pub(super) struct Pass<'a> {
     /// The network whose copies are all lost, if there is one.
     pub silenced: Option<Colour>,
     pub doublings: &'a Doublings,
+    /// A pass that has taken so many times its share makes no more clones.
+    pub overrun: f64,
     pub risks: &'a LinkRisks,
     pub seed: Seed,
     pub rounds: &'a Rounds<'a>,
@@ -92,9 +97,7 @@ struct Splitter<'a> {
 impl Pass<'_> {
     /// `simulation` is the window's excerpt, at time zero.
     pub fn run(&self, mut simulation: Simulation) -> Result<Score, Aborted> {
-        if let Some(colour) = self.silenced {
-            simulation.silence(self.window.train, colour);
-        }
+        simulation.single_out(self.window.train, self.silenced);
         let Window { train, counted, .. } = self.window;
         let watch = Watch::new(&simulation, self.protocol, *train as u16 + 1, counted.clone());
         let mut trial = Trial {
@@ -104,6 +107,7 @@ impl Pass<'_> {
             stage: 0,
             rises: Vec::new(),
             outlook: None,
+            steered_by: 0,
             doublings: 0,
         };
         let mut splitter =
@@ -125,7 +129,7 @@ impl Splitter<'_> {
         {
             if trial.doublings == doublings {
                 self.advance(trial, weight);
-            } else if self.score.work > OVERRUN * self.pass.doublings.seconds {
+            } else if self.score.work > self.pass.overrun * self.pass.doublings.seconds {
                 self.follow(trial, doublings + 1, weight)?;
             } else {
                 self.split(trial, doublings + 1, weight / 2.0)?;
@@ -149,26 +153,22 @@ impl Splitter<'_> {
         self.follow(trial, doublings, weight)
     }
 
-    /// The span in which a message that is ready at `due` is at stake.
-    fn at_stake(&self, due: Time) -> [Time; 2] {
-        let Protocol { cc_output_delay, zc_output_delay, .. } = self.pass.protocol;
-        [due - AT_STAKE[0], due + cc_output_delay.high.max(zc_output_delay.high) + AT_STAKE[1]]
-    }
-
     /// Runs to the next instant at which the importance function may change.
     fn advance(&mut self, trial: &mut Trial, weight: f64) {
         let (before, counts) = (trial.simulation.world().now(), trial.watch[0].counts());
-        let changes = trial.watch[0].due().flat_map(|due| self.at_stake(due));
-        let until = changes.filter(|&change| change > before).fold(trial.watch[0].end(), Time::min);
+        let mut until = trial.watch[0].end();
+        if trial.outlook.is_some() {
+            let looks =
+                [trial.watch[0].next_stake(before), self.pass.risks.next_look(&trial.links)];
+            until = looks.into_iter().fold(until, Time::min);
+        }
         Watch::advance(&mut trial.watch, &mut trial.simulation, until);
         let now = trial.simulation.world().now();
 
         self.note_time(trial, (now - before).as_seconds(), weight);
-        let later = trial.watch[0].counts();
-        for (side, link) in trial.links.iter_mut().enumerate().filter(|_| trial.outlook.is_some()) {
-            let copies =
-                [later.sent[side] - counts.sent[side], later.dropped[side] - counts.dropped[side]];
-            self.score.links.add(side, link.note_copies(copies, now), copies);
+        let is_at_risk = trial.watch[0].is_at_risk(now);
+        if is_at_risk {
+            self.observe_links(trial, counts);
         }
 
         let (stage, brake) = (
@@ -184,18 +184,29 @@ impl Splitter<'_> {
             self.count_brake(&blames, &trial.simulation, weight);
         }
         trial.stage = stage;
-        trial.outlook = trial.watch[0].is_at_risk(now).then(|| self.outlook(trial));
         let Pass { doublings, risks, .. } = self.pass;
-        trial.doublings =
-            trial.outlook.map_or(0, |outlook| doublings.at(stage, risks.danger(outlook)));
+        trial.outlook = is_at_risk.then(|| {
+            risks
+                .outlook(&trial.links, trial.watch[0].forecast(now, &risks.prospects(&trial.links)))
+        });
+        if !trial.outlook.is_some_and(Outlook::is_last) {
+            trial.steered_by = stage;
+        }
+        trial.doublings = trial.outlook.map_or(0, |outlook| {
+            let worth = doublings.at(trial.steered_by, risks.danger(outlook));
+            let least = worth.saturating_sub(if outlook.is_last() { NEARLY_DECIDED } else { 0 });
+            trial.doublings.clamp(least, worth)
+        });
     }
 
     fn note_time(&mut self, trial: &Trial, seconds: f64, weight: f64) {
         self.score.work += seconds;
         let Some(outlook) = trial.outlook else { return };
-        let record = self.score.experience.stage(trial.stage);
-        record.seconds += seconds;
-        *record.weighted_seconds.entry(outlook).or_default() += weight * seconds;
+        if !outlook.is_last() {
+            let record = self.score.experience.stage(trial.stage);
+            record.seconds += seconds;
+            *record.weighted_seconds.entry(outlook).or_default() += weight * seconds;
+        }
         let exposure = &mut self.score.stage(trial.stage).exposure;
         exposure[0] += seconds * weight;
         exposure[1] += seconds * weight * weight;
@@ -212,20 +223,20 @@ impl Splitter<'_> {
         self.barren.push((!leaps).then_some(trial.stage));
     }
 
-    fn outlook(&self, trial: &mut Trial) -> Outlook {
-        let now = trial.simulation.world().now();
-
+    /// `earlier` are the counts of the pause before.
+    fn observe_links(&mut self, trial: &mut Trial, earlier: Counts) {
+        let (now, counts) = (trial.simulation.world().now(), trial.watch[0].counts());
         for (side, colour) in Colour::BOTH.into_iter().enumerate() {
             let state = match self.pass.silenced == Some(colour) {
                 true => Some(LinkState::None),
                 false => trial.simulation.link_state(self.pass.window.train, colour),
             };
-            trial.links[side].observe(state, now);
+            let copies = [
+                counts.sent[side] - earlier.sent[side],
+                counts.dropped[side] - earlier.dropped[side],
+            ];
+            trial.links[side].observe((state, now), copies, &mut self.score.links.0[side]);
         }
-        let mut spans = trial.watch[0].due().map(|due| self.at_stake(due));
-        let is_at_stake = spans.any(|[from, to]| from <= now && now < to);
-        let has_spare = trial.stage > 0 && trial.watch[0].has_spare_exchange();
-        Outlook { links: trial.links.map(|link| link.class), is_at_stake, has_spare }
     }
 
     fn count_brake(&mut self, blames: &[Blame], simulation: &Simulation, weight: f64) {

@@ -22,6 +22,10 @@ const SMALLEST_ROUND: usize = 32;
 const LARGEST_ROUND: usize = 4096;
 /// The first round of the last tier tries each pattern about so many times.
 const PASSES_PER_PATTERN: usize = 3;
+/// So many passes of the first round go ahead of the others, to learn what the links lose.
+const FIRST_PASSES: usize = 16;
+/// A pass may take so many times its share for each round that has taught the doublings, and at most.
+const OVERRUN: [f64; 2] = [8.0, 50.0];
 /// Rounds serve only to learn until so many passes have met a rare brake.
 const LEARNING_HITS: u64 = 4;
 /// A tier has been tried well after so many simulated seconds: ten train-hours.
@@ -33,6 +37,7 @@ struct Task {
     /// The rate per train-hour that one of its brakes adds to its sample.
     weight: f64,
     brakes_often: bool,
+    needs_clones: bool,
     seed: Seed,
 }
 
@@ -41,10 +46,11 @@ pub(super) struct Sampler<'a> {
     tier: Tier,
     findings: Findings,
     links: LinkRecord,
-    /// Of the strata that brake seldom. The others need no clones.
-    experience: Experience,
+    /// Of the strata that brake seldom, and of those that brake often.
+    experience: [Experience; 2],
     /// Each with its number of passes. Those that have only served to learn are dropped.
     rounds: Vec<(TierSums, usize)>,
+    rounds_made: f64,
     passes: usize,
     rare_hits: u64,
     has_learned: bool,
@@ -74,8 +80,9 @@ impl<'a> Sampler<'a> {
             tier,
             findings: Findings::default(),
             links: LinkRecord::default(),
-            experience: Experience::default(),
+            experience: Default::default(),
             rounds: Vec::new(),
+            rounds_made: 0.0,
             passes: 0,
             rare_hits: 0,
             has_learned: false,
@@ -107,13 +114,16 @@ impl<'a> Sampler<'a> {
 
     /// The passes of its next round, unless that is the first.
     pub fn round_size(&self) -> usize {
-        let each = self.doublings(&self.links.risks()).seconds;
+        let each = self.doublings(&self.links.risks())[0].seconds;
         let by_work = if each > 0.0 { (self.work / each) as usize } else { usize::MAX };
         (self.passes.min(by_work) / 3).clamp(SMALLEST_ROUND, LARGEST_ROUND)
     }
 
-    fn doublings(&self, risks: &LinkRisks) -> Doublings {
-        if self.tier == Tier::Rest { Doublings::NONE } else { self.experience.doublings(risks) }
+    fn doublings(&self, risks: &LinkRisks) -> [Doublings; 2] {
+        self.experience.each_ref().map(|experience| match self.tier {
+            Tier::Rest => Doublings::NONE,
+            _ => experience.doublings(risks),
+        })
     }
 
     fn failures(&self, window: &Window) -> Failures {
@@ -183,8 +193,13 @@ impl<'a> Sampler<'a> {
             heaviest = heaviest.max(most / size as f64);
             let mut task = |&(stratum, weight): &(Stratum, f64)| {
                 tasks += 1;
-                let brakes_often = self.findings.brakes_often(&stratum);
-                Task { stratum, weight: weight / size as f64, brakes_often, seed: seed.run(tasks) }
+                Task {
+                    stratum,
+                    weight: weight / size as f64,
+                    brakes_often: self.findings.brakes_often(&stratum),
+                    needs_clones: self.findings.needs_clones(&stratum),
+                    seed: seed.run(tasks),
+                }
             };
             samples
                 .extend(chosen.chunks(size).map(|sample| sample.iter().map(&mut task).collect()));
@@ -202,14 +217,13 @@ impl<'a> Sampler<'a> {
         ledger: &mut Ledger,
     ) -> Result<(), Error> {
         let (samples, heaviest) = self.plan(pilots, alike, rounds.next_seed());
-        let risks = self.links.risks();
         let silenced = match self.tier {
             Tier::Alone(own) => Colour::BOTH.into_iter().find(|&colour| colour != own),
             _ => None,
         };
-        let (doublings, plain) = (self.doublings(&risks), Doublings::NONE);
-        let rounds = &*rounds;
-        let pass = |task: &&Task| {
+        let (rounds, plain) = (&*rounds, Doublings::NONE);
+        let overrun = (self.rounds_made * OVERRUN[0]).min(OVERRUN[1]);
+        let pass = |task: &Task, doublings: &[Doublings; 2], risks: &LinkRisks| {
             let pilot = &pilots[task.stratum.pilot];
             let (window, seed) = (&pilot.windows[task.stratum.window], task.seed);
             let mut stream = seed.stream("brakes", "failures");
@@ -221,17 +235,33 @@ impl<'a> Sampler<'a> {
                 seed,
             )?;
             let protocol = self.scenario.protocol().expect("it has a line");
-            let doublings = if task.brakes_often { &plain } else { &doublings };
-            let score = Pass { window, protocol, silenced, doublings, risks: &risks, seed, rounds }
-                .run(world);
+            let doublings =
+                if task.needs_clones { &doublings[usize::from(task.brakes_often)] } else { &plain };
+            let score =
+                Pass { window, protocol, silenced, doublings, overrun, risks, seed, rounds }
+                    .run(world);
             Ok::<_, Error>(score.ok().map(|score| (score, conditions, window)))
         };
-        let results = rounds.map(&Vec::from_iter(samples.iter().flatten()), pass);
-        let finished = results.iter().flatten().flatten().flatten();
-        finished.for_each(|(score, ..)| self.links.merge(&score.links));
+        let (tasks, mut links) = (Vec::from_iter(samples.iter().flatten()), self.links.clone());
+        let mut make = |tasks: &[&Task]| {
+            let risks = links.risks();
+            let doublings = self.doublings(&risks);
+            let results = rounds.map(tasks, |task| pass(task, &doublings, &risks));
+            let finished = results.iter().flatten().flatten().flatten();
+            finished.for_each(|(score, ..)| links.merge(&score.links));
+            results
+        };
+        let scouts = if self.passes == 0 { FIRST_PASSES.min(tasks.len() / 2) } else { 0 };
+        let mut results = make(&tasks[..scouts]);
+        results.extend(make(&tasks[scouts..]));
+        self.links = links;
+        // What they forecast without knowing the links would mislead the next round.
+        let blind = results[..scouts].iter_mut().flatten().flatten().flatten();
+        blind.for_each(|(score, ..)| score.is_blind = true);
         let (risks, mut results) = (self.links.risks(), results.into_iter());
 
-        self.experience.forget();
+        self.rounds_made += 1.0;
+        self.experience.iter_mut().for_each(Experience::forget);
         let (mut sums, mut passes) = (TierSums::default(), 0);
         for tasks in &samples {
             let begun: Vec<_> =
@@ -273,11 +303,10 @@ impl<'a> Sampler<'a> {
         self.findings.add(&task.stratum, score, risks);
 
         self.work += score.work;
-        if task.brakes_often {
-            return;
+        if task.needs_clones && !score.is_blind {
+            self.experience[usize::from(task.brakes_often)].add(&score.experience, 1.0);
         }
-        self.experience.add(&score.experience, 1.0);
-        if score.stages.len() > self.highest_stage.0 {
+        if !task.brakes_often && score.stages.len() > self.highest_stage.0 {
             self.highest_stage = (score.stages.len(), self.work);
         }
     }
