@@ -26,7 +26,7 @@
 //! | `scenario` | From files and overrides to a checked [`Scenario`] |
 //! | [`studies`] | From a scenario and options to a typed result with its verdicts |
 //! | `present` | From a result to text, HTML, charts, tables and the output folder |
-//! | `cli` | Arguments, the terminal, signals and Slurm |
+//! | `cli` | Arguments, the terminal, signals, Slurm, and the way in for Python |
 //! | `fuzzing` | The fuzzer's way in |
 
 // Results have fields and methods that only their presentation reads.
@@ -50,7 +50,7 @@ pub mod studies;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::main;
+pub use cli::{embedded, main};
 pub use error::Error;
 pub use scenario::{Models, Scenario};
 pub use {antenna_patterns, netsim_analysis, netsim_cbtc, netsim_core, netsim_wifi, track_files};

@@ -8,7 +8,8 @@ use netsim_core::Invalid;
 use netsim_core::units::Time;
 use serde_json::{Value, json};
 
-use super::cluster::{self, Cluster};
+use super::caller::Caller;
+use super::cluster::Cluster;
 use super::options::{self, Outlet, Status, Subject};
 use super::terminal::{self, Console};
 use crate::error::printable;
@@ -105,9 +106,9 @@ impl Brakes {
     /// The points in order, up to an interrupt or a failure, with the status that this gives.
     fn find_here(
         &self,
-        input: &Input,
-        grid: &Grid,
+        (input, grid): (&Input, &Grid),
         options: &BrakesOptions,
+        caller: &Caller,
     ) -> Result<(Vec<BrakeSummary>, Status), Error> {
         let mut warnings = std::collections::BTreeSet::new();
         for point in 0..grid.len() {
@@ -115,8 +116,8 @@ impl Brakes {
                 input.scenario(&grid.settings(point))?.warnings().iter().map(Error::to_string),
             );
         }
-        warnings.iter().take(20).for_each(terminal::warn);
-        let Console { control, bar } = Console::new(terminal::spinner())?;
+        caller.warn(warnings.iter().take(20));
+        let Console { control, bar, .. } = caller.console(terminal::spinner)?;
         let mut findings = Vec::new();
         for settings in (0..grid.len()).map(|point| grid.settings(point)) {
             control.report(Progress::Subject(&settings.join(" ")));
@@ -126,8 +127,8 @@ impl Brakes {
                 Err(error) if !findings.is_empty() => {
                     bar.finish_and_clear();
                     let point = settings.join(" ");
-                    terminal::note(format_args!(
-                        "error: {error}\nThe results end before {}",
+                    caller.fail(format_args!(
+                        "{error}\nThe results end before {}",
                         printable(&point)
                     ));
                     return Ok((findings, Status::Failed));
@@ -144,6 +145,7 @@ impl Brakes {
         (input, grid): (&Input, &Grid),
         options: &BrakesOptions,
         out: &Path,
+        caller: &Caller,
     ) -> Result<Result<Vec<BrakeSummary>, Status>, Error> {
         let (recipe, effort) = (options.recipe().map_err(Error::new)?, options.effort(self.parts));
         let study = json!({
@@ -155,7 +157,7 @@ impl Brakes {
             "precision_of_a_part": effort.precision,
         });
         let check =
-            || Outlet::new("brakes", String::new(), Some(out), false)?.check_room(&present::TABLES);
+            || Outlet::to(caller, "brakes", String::new(), Some(out))?.check_room(&present::TABLES);
         let campaign = Campaign::open(out, study, (input, grid), self.parts, check)?;
         campaign
             .points
@@ -168,7 +170,7 @@ impl Brakes {
         let is_of_whole_line = stored.tasks.into_iter().any(|part| part == Some(Ok(true)));
         let of_parts =
             if is_of_whole_line { Recipe { method: Method::WholeLine, ..recipe } } else { recipe };
-        let console = self.cluster.begin(&campaign)?;
+        let console = Cluster::begin(&campaign, caller)?;
         let control = &console.control;
         let work = |scenario: &Scenario, seed| {
             let found = brakes::find(scenario, of_parts, seed, effort, control);
@@ -176,11 +178,16 @@ impl Brakes {
             let detail = (!control.is_cancelled()).then(|| found.and_then(store)).transpose()?;
             Ok(detail.map(|detail| Outcome { detail, ..Outcome::default() }))
         };
-        let parts =
-            match self.cluster.gather(&campaign, (self.subject.jobs, 1), &console, &work, keep)? {
-                Ok(parts) => parts,
-                Err(status) => return Ok(Err(status)),
-            };
+        let parts = match self.cluster.gather(
+            &campaign,
+            (self.subject.jobs, 1),
+            (caller, &console),
+            &work,
+            keep,
+        )? {
+            Ok(parts) => parts,
+            Err(status) => return Ok(Err(status)),
+        };
         let mut findings: Vec<Finding> = Vec::new();
         for (task, part) in parts.into_iter().enumerate() {
             let part = part.map_err(Error::new)?.map_err(Error::new)?;
@@ -194,19 +201,19 @@ impl Brakes {
         findings.iter().enumerate().map(summarise).collect::<Result<_, Error>>().map(Ok)
     }
 
-    pub fn execute(self, json: bool) -> Result<Status, Error> {
+    pub fn execute(self, caller: &Caller) -> Result<Status, Error> {
         let options = self.options().map_err(Error::new)?;
-        let (input, grid) = (self.subject.input()?, Grid::parse(&self.vary)?);
-        let outlet = || Outlet::new("brakes", input.name(), self.out.as_deref(), json);
-        super::options::announce(&input.scenario(&grid.settings(0))?);
+        let (input, grid) = (self.subject.input(caller)?, Grid::parse(&self.vary)?);
+        let outlet = || Outlet::to(caller, "brakes", input.name(), self.out.as_deref());
+        options::announce(&input.scenario(&grid.settings(0))?, caller);
         let (points, ending) = match self.out.as_deref().filter(|_| self.cluster.is_used()) {
-            Some(out) => match self.find_on_cluster((&input, &grid), &options, out)? {
+            Some(out) => match self.find_on_cluster((&input, &grid), &options, out, caller)? {
                 Ok(points) => (points, Status::Done),
-                Err(status) => return cluster::end_early(status, json),
+                Err(status) => return caller.end_early().map(|()| status),
             },
             None => {
                 outlet()?.check_room(&present::TABLES)?;
-                self.find_here(&input, &grid, &options)?
+                self.find_here((&input, &grid), &options, caller)?
             }
         };
 

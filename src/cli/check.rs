@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
+use super::caller::Caller;
 use super::options::{self, Overrides};
 use super::terminal;
 use crate::Error;
@@ -21,11 +22,11 @@ pub(super) struct Check {
 }
 
 impl Check {
-    pub fn execute(&self, json: bool) -> Result<(), Error> {
+    pub fn execute(&self, caller: &Caller) -> Result<(), Error> {
         let scenario =
-            options::load(&Input::read(Some(&self.scenario), &self.overrides.settings)?, &[])?;
+            options::load(&Input::read(Some(&self.scenario), &self.overrides.settings)?, caller)?;
         let warnings: Vec<_> = scenario.warnings().iter().map(Error::to_string).collect();
-        if json {
+        if caller.json {
             return terminal::print(&terminal::to_json(
                 &json!({ "valid": true, "warnings": warnings }),
             )?);

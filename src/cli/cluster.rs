@@ -1,16 +1,16 @@
 //! Who does the runs of a campaign: this process, one shard of many, or Slurm.
 
-use clap::{Args, value_parser};
+use clap::Args;
 
+use super::caller::Caller;
 use super::options::Status;
-use super::slurm::Array;
+use super::slurm::{self, ArraySize, Request};
 use super::terminal::{self, Console};
 use crate::Error;
 use crate::error::Location;
 use crate::numbers::counted;
+use crate::studies::Progress;
 use crate::studies::campaign::{Campaign, Outcome, Work};
-
-const USUAL_ARRAY_SIZE: u32 = 16;
 
 #[derive(Debug, Clone, Copy)]
 struct Shard {
@@ -43,9 +43,9 @@ pub(super) struct Cluster {
     #[arg(long, conflicts_with_all = ["slurm", "shard"], requires = "out")]
     merge: bool,
 
-    /// The jobs of the array [default: 16]
-    #[arg(long, value_name = "N", requires = "slurm", value_parser = value_parser!(u32).range(1..=100_000))]
-    array_size: Option<u32>,
+    /// The jobs of the array; as in 100%10, also how many may run at once [default: 16]
+    #[arg(long, value_name = "N", requires = "slurm")]
+    array_size: Option<ArraySize>,
 
     /// Slurm's partition
     #[arg(long, value_name = "NAME", requires = "slurm")]
@@ -72,10 +72,7 @@ impl Cluster {
         self.slurm || self.merge || self.shard.is_some()
     }
 
-    fn array(&self, tasks: usize, jobs: Option<u16>) -> Result<Array, Error> {
-        let program = std::env::current_exe().map_err(Error::new)?.into_os_string();
-        let words = [program].into_iter().chain(std::env::args_os().skip(1));
-        let command = words.map(std::ffi::OsString::into_string).collect::<Result<_, _>>();
+    fn request(&self, runs: usize, jobs: Option<u16>) -> Result<Request, Error> {
         let jobs = jobs.map(|jobs| jobs.to_string());
         let named = [
             ("partition", &self.partition),
@@ -85,17 +82,16 @@ impl Cluster {
         ];
         let named =
             named.iter().filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?)));
-        Ok(Array {
-            command: command.map_err(|_| Error::new("--slurm needs arguments in UTF-8"))?,
-            shards: tasks.min(self.array_size.unwrap_or(USUAL_ARRAY_SIZE) as usize),
-            options: named.chain(self.sbatch.iter().cloned()).collect(),
-        })
+        let options: Vec<_> = named.chain(self.sbatch.iter().cloned()).collect();
+        Request::new(runs, self.array_size.unwrap_or_default(), &options)
     }
 
-    /// Prints the warnings of a campaign, and makes the control of its runs.
-    pub fn begin(&self, campaign: &Campaign<'_>) -> Result<Console, Error> {
-        campaign.warnings.iter().for_each(terminal::warn);
-        Console::new(terminal::progress_bar(campaign.tasks() as u64))
+    /// Gives the warnings of a campaign, and makes the control of its runs.
+    pub fn begin(campaign: &Campaign<'_>, caller: &Caller) -> Result<Console, Error> {
+        caller.warn(&campaign.warnings);
+        let console = caller.console(|| terminal::progress_bar(0))?;
+        console.control.report(Progress::Began(campaign.tasks() as u64));
+        Ok(console)
     }
 
     /// Has the missing runs done, so many at a time, and reads all back.
@@ -103,62 +99,58 @@ impl Cluster {
         &self,
         campaign: &Campaign<'_>,
         (jobs, workers): (Option<u16>, usize),
-        console: &Console,
+        (caller, console): (&Caller, &Console),
         work: Work<'_>,
         keep: impl Fn(Outcome) -> T,
     ) -> Result<Gathered<T>, Error> {
-        let Console { control, bar } = console;
+        let Console { control, bar, .. } = console;
         let mut missing = campaign.missing()?;
         if !missing.is_empty() && !self.merge {
             let mixing = campaign.warning_of_mixing()?;
-            bar.suspend(|| mixing.iter().for_each(terminal::warn));
+            bar.suspend(|| caller.warn(mixing));
         }
         let done =
             campaign.points.iter().flatten().count() * campaign.runs as usize - missing.len();
         if done > 0 && !self.merge {
-            bar.suspend(|| terminal::note(format_args!("{} already done", counted(done, "run"))));
+            bar.suspend(|| caller.note(format_args!("{} already done", counted(done, "run"))));
         }
         missing.retain(|task| self.shard.is_none_or(|shard| (task + 1) % shard.of == shard.number));
         bar.set_position((campaign.tasks() - missing.len()) as u64);
         bar.reset_eta();
+        let mut failures = Vec::new();
         // A job of the array has the same arguments, and its shard.
         if self.slurm && self.shard.is_none() && !missing.is_empty() {
-            self.array(campaign.tasks(), jobs)?.run(campaign, console)?;
+            let request = self.request(campaign.tasks(), jobs)?;
+            failures = slurm::run(campaign, &request, caller, console)?;
         } else if !self.merge {
             campaign.work(&missing, workers, control, work)?;
         }
         bar.finish_and_clear();
         if control.is_cancelled() {
-            terminal::note(
-                "Interrupted. The finished runs are kept, and the same command resumes.",
-            );
+            caller.note("Interrupted. The finished runs are kept, and the same command resumes.");
             return Ok(Err(Status::Interrupted));
         }
         if self.shard.is_some() {
-            terminal::note(
+            caller.note(
                 "This shard is done. Once all are, give the same command with --merge in place of --shard.",
             );
             return Ok(Err(Status::Done));
         }
 
         let results = campaign.results(keep)?;
-        results.notes.iter().for_each(terminal::warn);
+        caller.warn(&results.notes);
         let lacking = results.tasks.iter().filter(|task| task.is_none()).count();
-        let hint = if self.slurm { "the logs in slurm/ may say why, and " } else { "" };
         let tasks = results.tasks.into_iter().collect::<Option<_>>().ok_or_else(|| {
+            let causes: String = failures.iter().map(|failure| format!("{failure}. ")).collect();
+            let remedy = match self.slurm {
+                true => "The logs are in slurm/, and the same command submits what is missing",
+                false => "The same command without --merge does them",
+            };
             Location::file(campaign.path()).blame(format_args!(
-                "{lacking} of {} are missing: {hint}the same command without --merge does them",
+                "{lacking} of {} are missing. {causes}{remedy}",
                 counted(campaign.tasks(), "run")
             ))
         });
         tasks.map(Ok)
     }
-}
-
-/// What a command prints when it has no tables to write.
-pub(super) fn end_early(status: Status, json: bool) -> Result<Status, Error> {
-    if json {
-        terminal::print(&terminal::to_json(&serde_json::json!({ "partial": true }))?)?;
-    }
-    Ok(status)
 }

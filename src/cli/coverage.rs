@@ -5,10 +5,12 @@ use std::path::PathBuf;
 use clap::Args;
 use netsim_core::units::Metres;
 
+use super::caller::Caller;
 use super::options::{self, Outlet, Status, Subject};
+use super::terminal::{self, Console};
 use crate::Error;
 use crate::present::coverage;
-use crate::studies::{self, Control, CoverageOptions, CoverageResult};
+use crate::studies::{self, CoverageOptions, CoverageResult};
 
 #[derive(Args)]
 pub(super) struct Coverage {
@@ -25,13 +27,19 @@ pub(super) struct Coverage {
 }
 
 impl Coverage {
-    pub fn execute(self, json: bool) -> Result<Status, Error> {
-        let input = self.subject.input()?;
-        let scenario = options::load(&input, &[])?;
+    pub fn execute(self, caller: &Caller) -> Result<Status, Error> {
+        let input = self.subject.input(caller)?;
+        let scenario = options::load(&input, caller)?;
         let options = CoverageOptions { step: self.step };
+        // There is nothing worth keeping of half a line, so on a terminal Ctrl-C ends the process.
+        let Console { control, bar, .. } = match &caller.mailbox {
+            Some(mailbox) => mailbox.console.clone(),
+            None => Console::without_signals(terminal::progress_bar(0)),
+        };
         let CoverageResult { coverage: found, summary } =
-            studies::coverage(&scenario, &options, &Control::default())?;
-        let mut outlet = Outlet::new("coverage", input.name(), self.out.as_deref(), json)?;
+            studies::coverage(&scenario, &options, &control)?;
+        bar.finish_and_clear();
+        let mut outlet = Outlet::to(caller, "coverage", input.name(), self.out.as_deref())?;
         if let Some(folder) = &mut outlet.folder {
             coverage::write_tables(folder, &found, &summary)?;
         }

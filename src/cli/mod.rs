@@ -2,9 +2,11 @@
 
 mod antenna;
 mod brakes;
+mod caller;
 mod check;
 mod cluster;
 mod coverage;
+pub mod embedded;
 mod fit;
 mod model;
 mod options;
@@ -17,10 +19,12 @@ mod templates;
 mod terminal;
 mod track;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use caller::Caller;
 use options::Status;
 
 /// Packet-level wireless network simulator for metro train control (CBTC)
@@ -69,26 +73,43 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let Cli { command, json, verbose } = Cli::parse();
+    let mut arguments = std::env::args_os();
+    let name = arguments.next().unwrap_or_default();
+    let program = std::env::current_exe().map_or(name, Into::into);
+    on_terminal(vec![program], arguments.collect()).into()
+}
+
+/// A whole command line, as `clap` takes it.
+fn words(arguments: &[OsString]) -> impl Iterator<Item = OsString> {
+    ["cbtcsim".into()].into_iter().chain(arguments.iter().cloned())
+}
+
+fn on_terminal(launcher: Vec<OsString>, arguments: Vec<OsString>) -> Status {
+    let Cli { command, json, verbose } = Cli::parse_from(words(&arguments));
     terminal::start_logging(verbose);
-    let done = |()| Status::Done;
-    let status = match command {
-        Command::Run(run) => run.execute(json),
-        Command::Coverage(coverage) => coverage.execute(json),
-        Command::Brakes(brakes) => brakes.execute(json),
-        Command::Sweep(sweep) => sweep.execute(json),
-        Command::Plan(plan) => plan.execute(json),
-        Command::Model(model) => model.execute(json),
-        Command::Reproduce(reproduce) => reproduce.execute(json),
-        Command::Check(check) => check.execute(json).map(done),
-        Command::Antenna(antenna) => antenna.execute(json),
-        Command::Track(track) => track.execute(json).map(done),
-        Command::Fit(fit) => fit.execute(json),
-        Command::Template(template) => template.execute(Cli::command(), json).map(done),
-    };
-    let fail = |error| {
-        terminal::note(format_args!("error: {error}"));
-        Status::Failed
-    };
-    status.unwrap_or_else(fail).into()
+    command.execute(&Caller { json, launcher, arguments, mailbox: None })
+}
+
+impl Command {
+    fn execute(self, caller: &Caller) -> Status {
+        let (json, done) = (caller.json, |()| Status::Done);
+        let status = match self {
+            Command::Run(run) => run.execute(caller),
+            Command::Coverage(coverage) => coverage.execute(caller),
+            Command::Brakes(brakes) => brakes.execute(caller),
+            Command::Sweep(sweep) => sweep.execute(caller),
+            Command::Plan(plan) => plan.execute(caller),
+            Command::Model(model) => model.execute(json),
+            Command::Reproduce(reproduce) => reproduce.execute(json),
+            Command::Check(check) => check.execute(caller).map(done),
+            Command::Antenna(antenna) => antenna.execute(json),
+            Command::Track(track) => track.execute(json).map(done),
+            Command::Fit(fit) => fit.execute(json),
+            Command::Template(template) => template.execute(Cli::command(), json).map(done),
+        };
+        status.unwrap_or_else(|error| {
+            caller.fail(error);
+            Status::Failed
+        })
+    }
 }

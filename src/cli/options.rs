@@ -8,6 +8,7 @@ use clap::{Args, value_parser};
 use netsim_core::units::Time;
 use serde::Serialize;
 
+use super::caller::{Answer, Caller, lock};
 use super::terminal;
 use crate::present::output::Folder;
 use crate::present::report::Page;
@@ -44,6 +45,10 @@ pub(super) struct Subject {
     /// The scenario file; without one, the default line of five sites and one train
     scenario: Option<PathBuf>,
 
+    /// The scenario itself, for Python's texts and dicts. As an argument it reaches a cluster's jobs
+    #[arg(long, hide = true, conflicts_with = "scenario")]
+    scenario_text: Option<String>,
+
     #[command(flatten)]
     overrides: Overrides,
 
@@ -60,9 +65,9 @@ pub(super) struct Subject {
 }
 
 impl Subject {
-    /// Reads the file, and sets the number of threads.
-    pub fn input(&self) -> Result<Input, Error> {
-        if let Some(jobs) = self.jobs {
+    /// Reads the file, and sets the number of threads, unless a program has given the study its own.
+    pub fn input(&self, caller: &Caller) -> Result<Input, Error> {
+        if let Some(jobs) = self.jobs.filter(|_| caller.mailbox.is_none()) {
             rayon::ThreadPoolBuilder::new()
                 .num_threads(jobs.into())
                 .build_global()
@@ -70,22 +75,25 @@ impl Subject {
         }
         let seed = self.seed.map(|seed| format!("seed={seed}"));
         let settings: Vec<_> = self.overrides.settings.iter().cloned().chain(seed).collect();
-        Input::read(self.scenario.as_deref(), &settings)
+        match &self.scenario_text {
+            Some(text) => Ok(Input::from_text(text, &settings)),
+            None => Input::read(self.scenario.as_deref(), &settings),
+        }
     }
 }
 
 /// Reads a scenario, and prints what it has read and its warnings.
-pub(super) fn load(input: &Input, varied: &[String]) -> Result<Scenario, Error> {
-    let scenario = input.scenario(varied)?;
-    announce(&scenario);
-    scenario.warnings().iter().for_each(terminal::warn);
+pub(super) fn load(input: &Input, caller: &Caller) -> Result<Scenario, Error> {
+    let scenario = input.scenario(&[])?;
+    announce(&scenario, caller);
+    caller.warn(scenario.warnings());
     Ok(scenario)
 }
 
 /// Says which line it has taken from the user's files.
-pub(super) fn announce(scenario: &Scenario) {
+pub(super) fn announce(scenario: &Scenario, caller: &Caller) {
     if let Some(inventory) = scenario.inventory() {
-        terminal::note(format_args!("Read {}", crate::error::printable(&inventory)));
+        caller.note(format_args!("Read {}", crate::error::printable(&inventory)));
     }
 }
 
@@ -99,7 +107,7 @@ pub(super) fn budget(text: &str) -> Result<Duration, String> {
 
 /// Where the result of a command goes.
 pub(super) struct Outlet {
-    json: bool,
+    caller: Caller,
     /// Names the input in the report.
     subject: String,
     pub folder: Option<Folder>,
@@ -110,18 +118,28 @@ pub(super) struct Outlet {
 }
 
 impl Outlet {
-    /// Opens the folder before the work, so that no work is done for one that cannot be written.
+    /// That of a command which only a terminal can give.
     pub fn new(
         command: &str,
         subject: String,
         out: Option<&Path>,
         json: bool,
     ) -> Result<Self, Error> {
+        Self::to(&Caller { json, ..Caller::default() }, command, subject, out)
+    }
+
+    /// Opens the folder before the work, so that no work is done for one that cannot be written.
+    pub fn to(
+        caller: &Caller,
+        command: &str,
+        subject: String,
+        out: Option<&Path>,
+    ) -> Result<Self, Error> {
         let mut folder = out.map(|out| Folder::open(out, command)).transpose()?;
         for name in ["summary.json", "report.html"] {
             folder.as_mut().map(|folder| folder.write(name, "")).transpose()?;
         }
-        Ok(Self { json, subject, folder, report: None, failing: Verdict::Missed })
+        Ok(Self { caller: caller.clone(), subject, folder, report: None, failing: Verdict::Missed })
     }
 
     #[must_use]
@@ -135,24 +153,36 @@ impl Outlet {
         names.iter().try_for_each(|name| folder.check_room(name))
     }
 
-    /// Writes the summary and the report, puts the folder in place, and prints the result.
+    /// Writes the summary and the report, puts the folder in place, and hands over the result.
     pub fn conclude(self, summary: &impl Serialize, page: &Page) -> Result<Status, Error> {
         let mut document = serde_json::to_value(summary).map_err(Error::new)?;
         if let Some(keys) = document.as_object_mut().filter(|_| !page.warnings().is_empty()) {
             keys.entry("warnings").or_insert_with(|| page.warnings().into());
         }
-        let document = terminal::to_json(&document)?;
+        let (json, text) = (terminal::to_json(&document)?, page.to_string());
+        let mut answer = Answer { json, text, ..Answer::default() };
+        let report = self.report.as_ref().unwrap_or(page);
+        if self.folder.is_some() || self.caller.mailbox.is_some() {
+            answer.html = report.html(&self.subject);
+        }
         if let Some(mut folder) = self.folder {
-            folder.write("summary.json", &document)?;
-            let report = self.report.as_ref().unwrap_or(page);
-            folder.write("report.html", &report.html(&self.subject))?;
+            folder.write("summary.json", &answer.json)?;
+            folder.write("report.html", &answer.html)?;
             report
                 .figures()
                 .try_for_each(|(name, svg)| folder.write(&format!("figures/{name}.svg"), &svg))?;
-            let report = folder.commit()?.join("report.html");
-            terminal::note(format_args!("Wrote the results. Open {}", report.display()));
+            answer.tables = folder.tables();
+            answer.folder = Some(folder.commit()?);
         }
-        terminal::print(&if self.json { document } else { page.to_string() })?;
+        match &self.caller.mailbox {
+            Some(mailbox) => *lock(&mailbox.answer) = Some(answer),
+            None => {
+                if let Some(report) = answer.folder.map(|folder| folder.join("report.html")) {
+                    terminal::note(format_args!("Wrote the results. Open {}", report.display()));
+                }
+                terminal::print(if self.caller.json { &answer.json } else { &answer.text })?;
+            }
+        }
         Ok(if page.verdict() >= Some(self.failing) {
             Status::RequirementMissed
         } else {

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use clap::Args;
 
+use super::caller::Caller;
 use super::options::{self, Outlet, Status, Subject};
 use super::terminal::{self, Console};
 use crate::Error;
@@ -35,19 +36,19 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub fn execute(self, json: bool) -> Result<Status, Error> {
-        let input = self.subject.input()?;
+    pub fn execute(self, caller: &Caller) -> Result<Status, Error> {
+        let input = self.subject.input(caller)?;
         let options = PlanOptions { budget: self.budget, antennas: self.antenna, vary: self.vary };
         let candidates = plan::candidates(&input, &options)?;
-        options::announce(&candidates[0].1);
-        let mut outlet = Outlet::new("plan", input.name(), self.out.as_deref(), json)?;
+        options::announce(&candidates[0].1, caller);
+        let mut outlet = Outlet::to(caller, "plan", input.name(), self.out.as_deref())?;
         outlet.check_room(&present::FILES)?;
         self.out.as_deref().map_or(Ok(()), present::check_unedited)?;
 
-        let Console { control, bar } = Console::new(terminal::spinner())?;
+        let Console { control, bar, .. } = caller.console(terminal::spinner)?;
         let result = match plan::best_of(candidates, options.budget, &control) {
             Err(_) if control.is_cancelled() => {
-                return super::cluster::end_early(Status::Interrupted, json);
+                return caller.end_early().map(|()| Status::Interrupted);
             }
             result => result?,
         };
@@ -55,7 +56,7 @@ impl Plan {
 
         // Those of the sites that it came with no longer hold.
         let planned = result.scenario().unwrap_or(&result.given);
-        planned.warnings().iter().for_each(terminal::warn);
+        caller.warn(planned.warnings());
         let (plan, given) = (&result.plan, &result.given);
         if let Some(folder) = &mut outlet.folder {
             present::write_files(folder, plan, given)?;

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, value_parser};
 
+use super::caller::Caller;
 use super::options::{self, Outlet, Status, Subject};
 use super::terminal::{self, Console};
 use crate::Error;
@@ -33,16 +34,16 @@ pub(super) struct Run {
 }
 
 impl Run {
-    pub fn execute(self, json: bool) -> Result<Status, Error> {
-        let input = self.subject.input()?;
-        let scenario = options::load(&input, &[])?;
+    pub fn execute(self, caller: &Caller) -> Result<Status, Error> {
+        let input = self.subject.input(caller)?;
+        let scenario = options::load(&input, caller)?;
         let options = RunOptions { runs: self.runs };
         options.check(&scenario)?;
         let mut simulation = scenario.build(scenario.seed())?;
-        let Console { control, bar } = Console::new(terminal::progress_bar(0))?;
+        let Console { control, bar, .. } = caller.console(|| terminal::progress_bar(0))?;
         let out = self.out.as_deref().or((!self.pcap.is_empty()).then_some(Path::new(DEFAULT_OUT)));
         let tapped = Recorder::select(&simulation, &self.pcap)?;
-        let mut outlet = Outlet::new("run", input.name(), out, json)?.strict(self.subject.strict);
+        let mut outlet = Outlet::to(caller, "run", input.name(), out)?.strict(self.subject.strict);
         if self.runs > 1 {
             outlet.check_room(&[sweep::RUNS_TABLE])?;
         }

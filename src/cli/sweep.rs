@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use clap::{Args, value_parser};
 
-use super::cluster::{self, Cluster};
-use super::options::{Outlet, Status, Subject};
-use super::terminal;
+use super::caller::Caller;
+use super::cluster::Cluster;
+use super::options::{self, Outlet, Status, Subject};
 use crate::present::sweep as present;
 use crate::scenario::vary::Grid;
 use crate::studies::sweep::{self, Row, SweepResult};
@@ -35,19 +35,20 @@ pub(super) struct Sweep {
 }
 
 impl Sweep {
-    pub fn execute(self, json: bool) -> Result<Status, Error> {
-        let (input, grid) = (self.subject.input()?, Grid::parse(&self.vary)?);
-        let outlet = || Outlet::new("sweep", input.name(), Some(&self.out), json);
+    pub fn execute(self, caller: &Caller) -> Result<Status, Error> {
+        let (input, grid) = (self.subject.input(caller)?, Grid::parse(&self.vary)?);
+        let outlet = || Outlet::to(caller, "sweep", input.name(), Some(&self.out));
         let check_room = || outlet()?.check_room(&[present::RUNS_TABLE, "points.csv"]);
         let campaign = sweep::open(&self.out, (&input, &grid), self.runs, check_room)?;
-        input.scenario(&grid.settings(0)).iter().for_each(super::options::announce);
-        let console = self.cluster.begin(&campaign)?;
+        input.scenario(&grid.settings(0)).iter().for_each(|first| options::announce(first, caller));
+        let console = Cluster::begin(&campaign, caller)?;
         let work = |scenario: &Scenario, seed| sweep::run_once(scenario, seed, &console.control);
         let threads = (self.subject.jobs, rayon::current_num_threads());
-        let mut runs = match self.cluster.gather(&campaign, threads, &console, &work, Row::new)? {
-            Ok(runs) => runs,
-            Err(status) => return cluster::end_early(status, json),
-        };
+        let mut runs =
+            match self.cluster.gather(&campaign, threads, (caller, &console), &work, Row::new)? {
+                Ok(runs) => runs,
+                Err(status) => return caller.end_early().map(|()| status),
+            };
 
         let (summary, mut outlet) = (SweepResult::new(&campaign, &mut runs), outlet()?);
         if let Some(folder) = &mut outlet.folder {
@@ -57,7 +58,7 @@ impl Sweep {
         let status = outlet.strict(self.subject.strict).conclude(&summary, &page)?;
         let errors: BTreeSet<_> =
             summary.points.iter().filter_map(|point| point.error.as_ref()).collect();
-        errors.iter().take(10).for_each(|error| terminal::note(format_args!("error: {error}")));
+        errors.iter().take(10).for_each(|error| caller.fail(error));
         Ok(if summary.failed > 0 { Status::Failed } else { status })
     }
 }

@@ -2,9 +2,12 @@
 
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
+use signal_hook::consts::{SIGINT, SIGTERM};
 use tracing::Level;
 
 use crate::Error;
@@ -43,9 +46,11 @@ pub(super) fn note(text: impl Display) {
 }
 
 /// The control of a study that shows on the terminal.
+#[derive(Clone)]
 pub(super) struct Console {
     pub control: Control,
     pub bar: ProgressBar,
+    hung_up: Arc<AtomicBool>,
 }
 
 /// A control whose progress moves `bar`.
@@ -62,15 +67,40 @@ pub(super) fn control_of(bar: &ProgressBar) -> Control {
     })
 }
 
+/// SIGHUP, unless the process was started to ignore it, as `nohup` does. Without `unsafe` only
+/// Linux tells, so elsewhere the signal is left as it is.
+fn hang_up_signal() -> Option<i32> {
+    const SIGHUP: i32 = 1;
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
+    (u128::from_str_radix(ignored.trim(), 16).ok()? & 1 << (SIGHUP - 1) == 0).then_some(SIGHUP)
+}
+
 impl Console {
-    /// Lets Ctrl-C or a termination signal stop the work that `bar` shows.
+    /// Lets Ctrl-C, a termination signal or a hang-up stop the work that `bar` shows.
     pub fn new(bar: ProgressBar) -> Result<Self, Error> {
-        let control = control_of(&bar);
-        let handled = control.clone();
-        ctrlc::set_handler(move || handled.cancel())
-            .map_err(|error| Error::new(format_args!("cannot watch for Ctrl-C: {error}")))?;
-        bar.set_message("(Ctrl-C keeps what is done)");
-        Ok(Self { control, bar })
+        let console = Self::without_signals(bar);
+        let cancelled = console.control.cancellation();
+        // The flags of one signal are raised in this order.
+        let hang_up =
+            hang_up_signal().map(|signal| [(signal, &console.hung_up), (signal, cancelled)]);
+        for (signal, flag) in
+            hang_up.into_iter().flatten().chain([(SIGINT, cancelled), (SIGTERM, cancelled)])
+        {
+            signal_hook::flag::register(signal, flag.clone())
+                .map_err(|error| Error::new(format_args!("cannot watch for Ctrl-C: {error}")))?;
+        }
+        console.bar.set_message("(Ctrl-C keeps what is done)");
+        Ok(console)
+    }
+
+    pub fn without_signals(bar: ProgressBar) -> Self {
+        Self { control: control_of(&bar), bar, hung_up: Arc::default() }
+    }
+
+    /// Whether the work was stopped because its terminal has gone.
+    pub fn has_hung_up(&self) -> bool {
+        self.hung_up.load(Ordering::SeqCst)
     }
 }
 

@@ -76,8 +76,9 @@ impl Input {
 
     /// For a report.
     pub fn name(&self) -> String {
+        let unnamed = if self.text.is_empty() { "defaults" } else { "scenario" };
         let file = self.path.as_deref().and_then(Path::file_name);
-        let file = file.map_or("defaults".into(), |name| name.to_string_lossy());
+        let file = file.map_or(unnamed.into(), |name| name.to_string_lossy());
         [&*file]
             .into_iter()
             .chain(self.settings.iter().map(|setting| &*setting.1))

@@ -47,6 +47,11 @@ impl Control {
         self.cancelled.load(Ordering::Relaxed)
     }
 
+    /// Raising it cancels, which a signal handler may do.
+    pub(crate) fn cancellation(&self) -> &Arc<AtomicBool> {
+        &self.cancelled
+    }
+
     /// The error of a study that has nothing to show yet, if it has been cancelled.
     pub(crate) fn check(&self) -> Result<(), Error> {
         match self.is_cancelled() {

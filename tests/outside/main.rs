@@ -1,4 +1,4 @@
-//! Checks that need outside programs: tshark, Chromium and Slurm. `.ci/run` installs and runs them.
+//! Checks that need outside programs: tshark, Chromium, Slurm and strace. `.ci/run` installs and runs them.
 
 mod browser;
 mod schema;

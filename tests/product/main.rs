@@ -24,6 +24,7 @@ mod random_scenarios;
 mod released;
 mod repeatability;
 mod roaming;
+mod slurm;
 mod spelling;
 #[path = "../support/mod.rs"]
 mod support;

@@ -3,9 +3,10 @@
 //! Files are written to a hidden folder inside it, then moved into place. A list of them is kept,
 //! so that the next run replaces exactly those, and leaves no table of an earlier run among its own.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Component, Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
 use tempfile::TempDir;
 
@@ -23,6 +24,18 @@ pub(super) struct Staged {
     pub destination: PathBuf,
 }
 
+/// What a column holds, which a CSV file does not say. One of several kinds has the last of them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum ColumnKind {
+    Empty,
+    Count,
+    Number,
+    Text,
+}
+
+/// Those of one table, once it is written.
+pub(super) type ColumnKinds = Arc<OnceLock<Vec<ColumnKind>>>;
+
 pub(crate) struct Folder {
     /// The first line of the list, which names the command.
     owner: String,
@@ -30,6 +43,7 @@ pub(crate) struct Folder {
     staging: TempDir,
     earlier: BTreeSet<String>,
     names: BTreeSet<String>,
+    tables: BTreeMap<String, ColumnKinds>,
 }
 
 impl Folder {
@@ -53,7 +67,8 @@ impl Folder {
             let cause = format_args!("holds the output of `{other}`: choose another --out");
             return Err(Location::file(path).blame(cause));
         }
-        Ok(Self { owner, path: path.into(), staging, earlier, names: BTreeSet::new() })
+        let (names, tables) = Default::default();
+        Ok(Self { owner, path: path.into(), staging, earlier, names, tables })
     }
 
     /// Refuses a file `name` that would replace one that no run wrote.
@@ -80,6 +95,25 @@ impl Folder {
         create_parent(&file.path).map_err(Error::writing(&file.destination))?;
         self.names.insert(name.into());
         Ok(file)
+    }
+
+    /// The same for a table, whose writer says at its end what the columns hold.
+    pub(super) fn claim_table(&mut self, name: &str) -> Result<(Staged, ColumnKinds), Error> {
+        let (file, kinds) = (self.claim(name)?, ColumnKinds::default());
+        self.tables.insert(name.into(), kinds.clone());
+        Ok((file, kinds))
+    }
+
+    /// Each table, with the kinds of its columns.
+    pub fn tables(&self) -> BTreeMap<String, Vec<&'static str>> {
+        let name = |kind: &ColumnKind| match kind {
+            ColumnKind::Empty => "empty",
+            ColumnKind::Count => "count",
+            ColumnKind::Number => "number",
+            ColumnKind::Text => "text",
+        };
+        let names = |kinds: &ColumnKinds| kinds.get().into_iter().flatten().map(name).collect();
+        self.tables.iter().map(|(table, kinds)| (table.clone(), names(kinds))).collect()
     }
 
     /// Where the file `name` is until the commit.

@@ -5,7 +5,7 @@ use std::fs::File;
 
 use netsim_core::units::Time;
 
-use super::folder::{Folder, Staged};
+use super::folder::{ColumnKind, ColumnKinds, Folder, Staged};
 use crate::Error;
 use crate::numbers::tidy;
 
@@ -23,6 +23,15 @@ pub(crate) enum Cell<'a> {
 }
 
 impl Cell<'_> {
+    fn kind(self) -> ColumnKind {
+        match self {
+            Self::Empty => ColumnKind::Empty,
+            Self::Count(_) => ColumnKind::Count,
+            Self::Fixed(..) | Self::Number(_) => ColumnKind::Number,
+            Self::Text(_) | Self::Chainage(_) => ColumnKind::Text,
+        }
+    }
+
     pub fn seconds(time: Time) -> Self {
         Self::Fixed(time.as_seconds(), 6)
     }
@@ -46,8 +55,9 @@ impl Folder {
         columns: impl IntoIterator<Item = impl AsRef<str>>,
         rows: impl IntoIterator<Item = Vec<Cell<'a>>>,
     ) -> Result<(), Error> {
-        let (mut writer, columns) = (Writer::create(self, name)?, Vec::from_iter(columns));
-        writer.add(columns.iter().map(|column| Cell::Text(column.as_ref())))?;
+        let columns = Vec::from_iter(columns);
+        let mut writer =
+            Writer::create(self, name, &Vec::from_iter(columns.iter().map(AsRef::as_ref)))?;
         rows.into_iter().try_for_each(|row| writer.add(row))?;
         writer.finish()
     }
@@ -58,8 +68,7 @@ pub(super) struct Table<const N: usize>(Writer);
 
 impl<const N: usize> Table<N> {
     pub fn create(folder: &mut Folder, name: &str, columns: [&str; N]) -> Result<Self, Error> {
-        let mut table = Self(Writer::create(folder, name)?);
-        table.add(columns.map(Cell::Text)).map(|()| table)
+        Writer::create(folder, name, &columns).map(Self)
     }
 
     pub fn add(&mut self, row: [Cell<'_>; N]) -> Result<(), Error> {
@@ -75,18 +84,26 @@ struct Writer {
     writer: csv::Writer<File>,
     file: Staged,
     cell: String,
+    kinds: Vec<ColumnKind>,
+    final_kinds: ColumnKinds,
 }
 
 impl Writer {
-    fn create(folder: &mut Folder, name: &str) -> Result<Self, Error> {
-        let file = folder.claim(name)?;
+    fn create(folder: &mut Folder, name: &str, columns: &[&str]) -> Result<Self, Error> {
+        let (file, final_kinds) = folder.claim_table(name)?;
         let writer =
             csv::Writer::from_path(&file.path).map_err(Error::writing(&file.destination))?;
-        Ok(Self { writer, file, cell: String::new() })
+        let mut table = Self { writer, file, cell: String::new(), kinds: Vec::new(), final_kinds };
+        table.add(columns.iter().copied().map(Cell::Text))?;
+        table.kinds = vec![ColumnKind::Empty; columns.len()];
+        Ok(table)
     }
 
     fn add<'a>(&mut self, row: impl IntoIterator<Item = Cell<'a>>) -> Result<(), Error> {
-        for cell in row {
+        for (column, cell) in row.into_iter().enumerate() {
+            if let Some(kind) = self.kinds.get_mut(column) {
+                *kind = cell.kind().max(*kind);
+            }
             self.cell.clear();
             match cell {
                 Cell::Empty => Ok(()),
@@ -107,6 +124,7 @@ impl Writer {
     }
 
     fn finish(&mut self) -> Result<(), Error> {
+        self.final_kinds.get_or_init(|| self.kinds.clone());
         self.writer.flush().map_err(Error::writing(&self.file.destination))
     }
 }

@@ -3,8 +3,7 @@
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -16,8 +15,6 @@ use crate::error::Location;
 const MANIFEST: &str = "campaign.json";
 const RECORDS: &str = "records";
 const FORMAT: u32 = 1;
-/// A power cut loses the runs of at most this time. A kill loses none.
-const SYNC_INTERVAL: Duration = Duration::from_secs(5);
 
 #[derive(Serialize, Deserialize)]
 struct Manifest {
@@ -28,8 +25,8 @@ struct Manifest {
 
 pub(super) struct Store {
     path: PathBuf,
-    /// This process's own file, once it has a record, and when it was last put on the disk.
-    log: Mutex<Option<(File, Instant)>>,
+    /// This process's own file, once it has a record.
+    log: Mutex<Option<Arc<File>>>,
 }
 
 /// The dotted path of the first difference.
@@ -52,6 +49,16 @@ fn difference(old: &Value, new: &Value) -> Option<String> {
 fn new_file(folder: &Path, suffix: &str) -> std::io::Result<tempfile::NamedTempFile> {
     let mut builder = tempfile::Builder::new();
     builder.prefix("").suffix(suffix).rand_bytes(12).make_in(folder, |path| File::create_new(path))
+}
+
+/// Puts a folder's list of files on the disk, which syncing a new file does not.
+fn sync_folder(folder: &Path) -> std::io::Result<()> {
+    // Windows and some network file systems cannot.
+    let cannot = [ErrorKind::InvalidInput, ErrorKind::Unsupported, ErrorKind::PermissionDenied];
+    match File::open(folder).and_then(|folder| folder.sync_all()) {
+        Err(error) if !cannot.contains(&error.kind()) => Err(error),
+        _ => Ok(()),
+    }
 }
 
 impl Store {
@@ -126,20 +133,24 @@ impl Store {
         })
     }
 
+    /// Returns once the record is on the disk, so that not even a power cut loses a finished run.
     pub fn append(&self, record: &Record) -> Result<(), Error> {
         let folder = self.path.join(RECORDS);
-        let mut log = self.log.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut write = || {
-            let (file, synced) = match &mut *log {
-                Some(open) => open,
-                None => log.insert((new_file(&folder, ".bin")?.keep()?.0, Instant::now())),
+        let write = || {
+            let mut log = self.log.lock().unwrap_or_else(PoisonError::into_inner);
+            let file = match &*log {
+                Some(open) => open.clone(),
+                None => {
+                    let file = new_file(&folder, ".bin")?.keep()?.0;
+                    sync_folder(&self.path)?;
+                    sync_folder(&folder)?;
+                    log.insert(file.into()).clone()
+                }
             };
-            file.write_all(&record.encode()?)?;
-            if synced.elapsed() > SYNC_INTERVAL {
-                file.sync_data()?;
-                *synced = Instant::now();
-            }
-            Ok(())
+            (&*file).write_all(&record.encode()?)?;
+            // Other threads may write while this one waits for the disk.
+            drop(log);
+            file.sync_data()
         };
         write().map_err(|error: std::io::Error| {
             Location::file(&folder).blame(format_args!(

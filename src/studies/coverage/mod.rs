@@ -20,8 +20,8 @@ pub(crate) use profile::{distances_near_a_site, sites_round};
 pub(crate) use service::Service;
 use summary::CoverageSummary;
 
-use crate::studies::Control;
 use crate::studies::verdicts::{Assessment, Budget, Doubt, Levels, Remedy};
+use crate::studies::{Control, Progress};
 use crate::{Error, Scenario};
 
 /// Samples are a metre apart on a line of up to this many, and further on a longer one.
@@ -96,8 +96,7 @@ pub fn coverage(
     let step = options.step.unwrap_or(Metres(1.0));
     Invalid::outside("--step", step, Metres(0.01)..=Metres(100.0)).map_err(Error::new)?;
     control.check()?;
-    let coverage = Coverage::of(scenario, scenario.seed(), options.step)?;
-    control.check()?;
+    let coverage = Coverage::under(control, scenario, scenario.seed(), options.step)?;
     Ok(CoverageResult { summary: coverage.summary(scenario), coverage })
 }
 
@@ -156,6 +155,16 @@ fn usual_step(layout: &Layout) -> Metres {
 impl Coverage {
     /// On the layout that `seed` draws.
     pub fn of(scenario: &Scenario, seed: Seed, step: Option<Metres>) -> Result<Self, Error> {
+        Self::under(&Control::default(), scenario, seed, step)
+    }
+
+    /// The same for a caller who watches its progress, in samples, and may cancel it.
+    fn under(
+        control: &Control,
+        scenario: &Scenario,
+        seed: Seed,
+        step: Option<Metres>,
+    ) -> Result<Self, Error> {
         let (line, _) = scenario.line_with_trains("coverage")?;
         let probe = |&group: &usize| scenario.probe(line, group, scenario.wifi(), seed);
         let kinds = scenario.kinds_of_train();
@@ -178,9 +187,11 @@ impl Coverage {
             probe.passages().into_iter().map(move |passage| (group, probe, passage))
         });
         let profile = |(group, probe, passage): (usize, &Probe, _)| {
-            Profile::new(probe.clone(), group, passage, survey)
+            Profile::new(probe.clone(), group, passage, survey, control)
         };
-        let profiles = cases.collect::<Vec<_>>().into_par_iter().map(profile).collect();
+        let cases: Vec<_> = cases.collect();
+        control.report(Progress::Began((layout.length.0 / step.0) as u64 * cases.len() as u64));
+        let profiles = cases.into_par_iter().map(profile).collect::<Result<_, _>>()?;
         let share = required.min_coverage.unwrap_or(1.0);
         Ok(Self { layout, threshold, share, step, steps: OnceLock::new(), profiles })
     }

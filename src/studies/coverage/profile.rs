@@ -4,6 +4,9 @@ use netsim_cbtc::{Colour, Layout, Passage, Probe};
 use netsim_core::link::LinkBudget;
 use netsim_core::units::{Dbm, Metres, Milliwatts};
 
+use crate::Error;
+use crate::studies::{Control, Progress};
+
 /// What the best working site gives to one profile at one place.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Spot {
@@ -26,6 +29,8 @@ impl Spot {
 
 /// The sites on each side of a place that are asked for their level.
 const NEIGHBOURS: isize = 12;
+/// The samples between two reports of progress.
+const BATCH: usize = 256;
 
 /// Levels are in dBm, and are the weaker of the downlink and the uplink.
 #[derive(Debug, Clone, Copy)]
@@ -149,7 +154,8 @@ impl Profile {
         group: usize,
         passage: Passage,
         Survey { step, min_rssi, with_failures }: Survey,
-    ) -> Self {
+        control: &Control,
+    ) -> Result<Self, Error> {
         let limits = probe.limits(passage.colour).expect("a passage has a link budget");
         let (reach, threshold) = (limits.reach, min_rssi.unwrap_or(limits.level_needed));
         let ([from, to], layout) = (probe.stretch(passage), probe.layout().clone());
@@ -159,6 +165,10 @@ impl Profile {
             (Vec::new(), vec![[0.0; 2]; count], Vec::new());
         let mut overlaps_before: Vec<(usize, usize, f64)> = Vec::new();
         for position in steps.map(|index| (f64::from(index) * step.0).clamp(from.0, to.0)) {
+            if samples.len() % BATCH == BATCH - 1 {
+                control.report(Progress::Advanced(BATCH as u64));
+                control.check()?;
+            }
             probe.move_to(passage, Metres(position));
             let near = sites_near(&layout, Metres(position));
             heard.clear();
@@ -220,7 +230,7 @@ impl Profile {
         let of = |sample: &Sample| if with_failures { sample.fallback } else { sample.level };
         let weakest = profile.samples.iter().map(of).fold(f64::INFINITY, f64::min);
         profile.find_dips(&mut probe, &layout, threshold.0.max(weakest), with_failures.into());
-        profile
+        Ok(profile)
     }
 
     /// Looks between the samples, where the angles change quickly, for levels under `bar`: those

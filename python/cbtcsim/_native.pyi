@@ -1,0 +1,23 @@
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal, final
+
+from typing_extensions import Self, TypeAlias
+
+__all__ = ["Call", "__version__", "main"]
+__version__: str
+
+_ColumnKind: TypeAlias = Literal["empty", "count", "number", "text"]
+# The JSON, the page as text and as HTML, the output folder, and the kinds of column of each table in it.
+_Answer: TypeAlias = tuple[str, str, str, Path | None, dict[str, list[_ColumnKind]]]
+
+@final
+class Call:
+    def __new__(cls, launcher: Sequence[str], arguments: Sequence[str]) -> Self: ...
+    def wait(self, seconds: float) -> bool: ...
+    def cancel(self) -> None: ...
+    def progress(self) -> tuple[float | None, str]: ...
+    def take_messages(self) -> list[tuple[Literal["note", "warning", "error"], str]]: ...
+    def take_answer(self) -> _Answer | None: ...
+
+def main(launcher: Sequence[str], arguments: Sequence[str]) -> int: ...
