@@ -23,11 +23,18 @@ fn pages() -> impl Iterator<Item = (PathBuf, String)> {
 }
 
 /// Follows a page in a folder that has only the examples, and counts its commands. A TOML block
-/// that opens with the name of a file is saved, and any other must be a scenario by itself.
+/// that opens with the name of a file is saved, and any other must be a scenario by itself. The
+/// lines of an `output` block must be among those that the commands before it have printed.
 fn follow(text: &str) -> usize {
     let (desk, mut count) = (Desk::new(), 0);
     desk.succeed(&["examples"]);
+    let mut printed = None::<String>;
     for block in text.split("```").skip(1).step_by(2) {
+        if let Some((shown, printed)) = block.strip_prefix("output\n").zip(printed.take()) {
+            for line in shown.lines() {
+                assert!(printed.lines().any(|own| own == line), "{line}\nis not in\n{printed}");
+            }
+        }
         if let Some(toml) = block.strip_prefix("toml\n") {
             let name = toml.lines().next().and_then(|line| line.strip_prefix("# "));
             desk.write(name.unwrap_or("block.toml"), toml);
@@ -42,6 +49,7 @@ fn follow(text: &str) -> usize {
             let status = i32::from(line.ends_with("# exits with 1"));
             let message = String::from_utf8_lossy(&output.stderr);
             assert_eq!(output.status.code(), Some(status), "{line}\n{message}");
+            *printed.get_or_insert_default() += &String::from_utf8_lossy(&output.stdout);
             count += 1;
         }
     }
