@@ -17,7 +17,7 @@ from ._result import Result, Table
 Listener = Union[bool, Callable[[Progress], object]]
 
 # What starts the command on a node of a cluster.
-LAUNCHER = [sys.executable, "-m", "cbtcsim"]
+LAUNCHER = [sys.executable or "python3", "-m", "cbtcsim"]
 _PAUSE_S = 0.1
 # With any of these flags, a scratch folder would lose what the user has asked for.
 _NEED_A_FOLDER = ("pcap", "pcapng", "slurm", "shard", "merge")

@@ -42,11 +42,11 @@ def test_text_stays_text_wherever_it_is_given(name):
 
 
 def test_numpy_values_lists_and_dotted_keys_are_understood():
-    values = {"trackside.channels": numpy.array([36, 40]), "radio.rts_cts": numpy.True_}
+    values = {"trackside.channels": numpy.array([36, 40, 44, 48, 52]), "radio.rts_cts": numpy.True_}
     cbtcsim.run({**BRIEF, "cbtc.message_loss": numpy.float32(0.5)}, set=values, seed=numpy.int64(3), out="out")
     resolved = tomllib.loads(Path("out/resolved.toml").read_text())
     assert (resolved["seed"], resolved["cbtc"]["message_loss"]) == (3, 0.5)
-    assert resolved["trackside"]["channels"] == [36, 40] and resolved["radio"]["rts_cts"] is True
+    assert resolved["trackside"]["channels"] == [36, 40, 44, 48, 52] and resolved["radio"]["rts_cts"] is True
 
     vary = {"cbtc.message_loss": numpy.linspace(0, 0.5, 3), "handover.threshold": (f"{dbm} dBm" for dbm in [-70])}
     points = cbtcsim.sweep(BRIEF, vary=vary).table("points")
