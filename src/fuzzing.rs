@@ -24,3 +24,21 @@ pub fn records(bytes: &[u8]) -> std::io::Result<usize> {
     file.rewind()?;
     crate::studies::campaign::record::read_all(file, |_| count += 1).map(|()| count)
 }
+
+/// Reads a capture, and gives the number of its handovers. Panics if one of its times cannot be, or
+/// if its settings are no scenario.
+pub fn capture(bytes: &[u8]) -> Option<usize> {
+    let (location, control) = (crate::error::Location::Nowhere, Default::default());
+    let open = &mut || Ok(Box::new(bytes) as Box<dyn std::io::Read>);
+    let result = crate::studies::capture::analyse(open, true, &location, None, &control).ok()?;
+    let joins = result.joins.iter().flat_map(|join| [join.join_ms, join.keys_ms, join.eap_ms]);
+    let handovers = result.handovers.iter().flat_map(|h| [h.outage_ms, h.data_gap_ms]);
+    let scans = result.scans.iter().map(|scan| scan.duration_ms);
+    assert!(joins.chain(handovers).flatten().chain(scans).all(|ms| ms.is_finite() && ms >= 0.0));
+    if let Some(lines) = result.scenario_lines()
+        && let Err(error) = crate::Scenario::parse(lines, &[])
+    {
+        panic!("{error}\n{lines}");
+    }
+    Some(result.handovers.len())
+}

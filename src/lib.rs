@@ -24,6 +24,7 @@
 //! |---|---|
 //! | `error`, `numbers` | [`Error`], with its location in the input; numbers for people |
 //! | `scenario` | From files and overrides to a checked [`Scenario`] |
+//! | `capture` | From a real capture to its 802.11 frames, in order of time |
 //! | [`studies`] | From a scenario and options to a typed result with its verdicts |
 //! | `present` | From a result to text, HTML, charts, tables and the output folder |
 //! | `cli` | Arguments, the terminal, signals and Slurm |
@@ -37,6 +38,7 @@
 #[doc = include_str!("../docs/library.md")]
 struct Manual;
 
+mod capture;
 #[cfg(feature = "cli")]
 mod cli;
 mod error;

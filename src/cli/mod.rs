@@ -2,6 +2,7 @@
 
 mod antenna;
 mod brakes;
+mod capture;
 mod check;
 mod cluster;
 mod coverage;
@@ -63,6 +64,8 @@ enum Command {
     Track(track::Track),
     /// Fit a path-loss model to a survey
     Fit(fit::Fit),
+    /// List the joins, scans and handovers in a real capture, and give a modem their timings
+    Capture(capture::Capture),
     #[command(flatten)]
     Template(templates::Template),
 }
@@ -84,6 +87,7 @@ pub fn main() -> ExitCode {
         Command::Antenna(antenna) => antenna.execute(json),
         Command::Track(track) => track.execute(json).map(done),
         Command::Fit(fit) => fit.execute(json),
+        Command::Capture(capture) => capture.execute(json),
         Command::Template(template) => template.execute(Cli::command(), json).map(done),
     };
     let fail = |error| {

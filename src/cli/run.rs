@@ -27,6 +27,10 @@ pub(super) struct Run {
     #[arg(long, value_name = "NODES", value_delimiter = ',')]
     pcap: Vec<String>,
 
+    /// Capture every device of these nodes in one run.pcapng, with comments at handovers and brakes
+    #[arg(long, value_name = "NODES", value_delimiter = ',')]
+    pcapng: Vec<String>,
+
     /// Run this many independent replications, and pool them
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u32).range(1..=10_000))]
     runs: u32,
@@ -40,14 +44,18 @@ impl Run {
         options.check(&scenario)?;
         let mut simulation = scenario.build(scenario.seed())?;
         let Console { control, bar } = Console::new(terminal::progress_bar(0))?;
-        let out = self.out.as_deref().or((!self.pcap.is_empty()).then_some(Path::new(DEFAULT_OUT)));
+        let captures = !self.pcap.is_empty() || !self.pcapng.is_empty();
+        let out = self.out.as_deref().or(captures.then_some(Path::new(DEFAULT_OUT)));
         let tapped = Recorder::select(&simulation, &self.pcap)?;
         let mut outlet = Outlet::new("run", input.name(), out, json)?.strict(self.subject.strict);
         if self.runs > 1 {
             outlet.check_room(&[sweep::RUNS_TABLE])?;
         }
         let mut recorder = (outlet.folder.as_mut())
-            .map(|folder| Recorder::new(folder, &scenario, &simulation, &tapped))
+            .map(|folder| {
+                let recorder = Recorder::new(folder, &scenario, &simulation, &tapped)?;
+                recorder.with_pcapng(folder, &simulation, &self.pcapng)
+            })
             .transpose()?;
 
         let sampler: &mut dyn run::Sampler = match &mut recorder {

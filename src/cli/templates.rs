@@ -11,6 +11,7 @@ use serde_json::json;
 use super::terminal;
 use crate::Error;
 use crate::error::{Location, printable};
+use crate::present::wireshark::PROFILE;
 use crate::scenario::examples::EXAMPLES;
 
 #[derive(Args)]
@@ -46,6 +47,14 @@ pub(super) enum Template {
         #[command(flatten)]
         force: Force,
     },
+    /// Write the Wireshark profile, with columns, colours and the right timing of frames
+    WiresharkProfile {
+        /// The folder to write, such as ~/.config/wireshark/profiles/cbtcsim
+        #[arg(default_value = "wireshark")]
+        folder: PathBuf,
+        #[command(flatten)]
+        force: Force,
+    },
     /// Print the JSON Schema of a scenario, for an editor to check and complete one
     Schema,
     /// Print the script with which a shell completes commands and flags
@@ -72,8 +81,16 @@ impl Template {
                 let text = netsim_cbtc::control::DISSECTOR;
                 write(file, text, force, json, "wireshark -X lua_script:")
             }
+            Self::WiresharkProfile { folder, force } => {
+                write_folder(folder, &PROFILE.map(|(name, text)| (name, text.as_bytes())), force)?;
+                announce(
+                    folder,
+                    json,
+                    &format!("WIRESHARK_CONFIG_DIR={} wireshark", folder.display()),
+                )
+            }
             Self::Examples { folder, force } => {
-                write_examples(folder, force)?;
+                write_folder(folder, EXAMPLES, force)?;
                 announce(
                     folder,
                     json,
@@ -122,9 +139,9 @@ fn create(path: &Path, bytes: &[u8], Force { force }: &Force) -> Result<(), Erro
     })
 }
 
-/// Writes nothing if a file is in the way. One that already is the example is not.
-fn write_examples(folder: &Path, force: &Force) -> Result<(), Error> {
-    let files = EXAMPLES.iter().map(|&(name, bytes)| (folder.join(name), bytes));
+/// Writes nothing if a file is in the way. One that already has our content is not.
+fn write_folder(folder: &Path, files: &[(&str, &[u8])], force: &Force) -> Result<(), Error> {
+    let files = files.iter().map(|&(name, bytes)| (folder.join(name), bytes));
     let is_there =
         |(path, bytes): &(PathBuf, &[u8])| std::fs::read(path).is_ok_and(|own| own == *bytes);
     let files: Vec<_> = files.filter(|file| !is_there(file)).collect();

@@ -8,6 +8,7 @@
 //! | [`plan()`] | Where should the sites stand? |
 //! | [`sweep()`] | How do the figures depend on some keys? |
 //! | [`fit()`] | Which path loss does a survey show? |
+//! | [`capture()`] | How does a real modem roam? |
 //!
 //! The published models of GSM-R and LTE need no scenario, and are in [`netsim_analysis`].
 //!
@@ -17,6 +18,7 @@
 
 pub(crate) mod brakes;
 pub(crate) mod campaign;
+pub(crate) mod capture;
 mod control;
 pub(crate) mod coverage;
 mod estimate;
@@ -31,6 +33,7 @@ pub(crate) mod sweep;
 pub(crate) mod verdicts;
 
 pub use brakes::{BrakesOptions, BrakesResult, Method, brakes};
+pub use capture::{CaptureOptions, CaptureResult, capture};
 pub use control::{Control, Progress};
 pub use coverage::{CoverageOptions, CoverageResult, coverage};
 pub(crate) use estimate::Estimate;

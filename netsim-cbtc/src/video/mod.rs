@@ -2,6 +2,7 @@
 //! equal P frames that fill the rest of the group of pictures.
 
 mod group;
+mod rtp;
 mod stream;
 
 use netsim_core::traffic::Activity;
@@ -12,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 #[doc(hidden)]
 pub use group::{Group, Picture};
+pub use rtp::RTP_PORT;
 pub use stream::Pictures;
 pub(crate) use stream::pictures;
 
@@ -45,6 +47,8 @@ pub struct Mpeg {
     pub payload: Bytes,
     /// How the pictures are timed.
     pub timing: Timing,
+    /// Whether each payload opens with the headers of RTP. Give its flow the ports [`RTP_PORT`].
+    pub rtp: bool,
     /// When it is at work.
     pub activity: Activity,
 }
@@ -59,6 +63,7 @@ impl Default for Mpeg {
             peak_rate: mbps(10.0),
             payload: Bytes(1468),
             timing: Timing::Exact,
+            rtp: false,
             activity: Activity::default(),
         }
     }
@@ -68,7 +73,8 @@ impl Mpeg {
     /// Makes it the source of `flow`, with a sink that counts the pictures received whole.
     pub fn install(&self, net: &mut WorldBuilder, flow: FlowId) -> Result<(), Invalid> {
         self.activity.check()?;
-        net.topology().flow(flow).version.check_payload("payload", self.payload, Bytes(1))?;
+        let least = if self.rtp { rtp::LEAST_PAYLOAD } else { Bytes(1) };
+        net.topology().flow(flow).version.check_payload("payload", self.payload, least)?;
         stream::install(net, flow, self, Group::of(self)?);
         Ok(())
     }

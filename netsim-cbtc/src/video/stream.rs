@@ -2,6 +2,7 @@
 //!
 //! A packet's words are `MPEG`, the number of its picture, its own number in the picture, and the
 //! number of packets in the picture. The first keeps Wireshark from guessing at another protocol.
+//! As RTP it has four words of headers, then the number of its picture and the number of packets.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -12,7 +13,7 @@ use netsim_core::{
     AppId, Application, Context, FlowId, Packet, Payload, StreamId, Timer, World, WorldBuilder,
 };
 
-use super::{Group, Mpeg};
+use super::{Group, Mpeg, rtp};
 
 /// Packets overtake each other only at a handover, and never by this many pictures.
 const MOST_PARTIAL_PICTURES: usize = 64;
@@ -43,7 +44,8 @@ pub(crate) fn pictures(world: &World) -> Vec<Pictures> {
 }
 
 pub(super) fn install(net: &mut WorldBuilder, flow: FlowId, settings: &Mpeg, group: Group) {
-    let (sink, stream) = (net.add_application(Sink::default()), net.add_flow_stream(flow));
+    let sink = net.add_application(Sink { is_rtp: settings.rtp, ..Sink::default() });
+    let stream = net.add_flow_stream(flow);
     net.deliver_to(flow, sink);
     net.add_application(Camera {
         flow,
@@ -56,6 +58,7 @@ pub(super) fn install(net: &mut WorldBuilder, flow: FlowId, settings: &Mpeg, gro
         picture: 0,
         packet: 0,
         pictures_sent: 0,
+        rtp_sequence: settings.rtp.then_some(0),
     });
 }
 
@@ -72,9 +75,30 @@ struct Camera {
     picture: usize,
     packet: u32,
     pictures_sent: u64,
+    /// That of the next packet, if it sends RTP.
+    rtp_sequence: Option<u16>,
 }
 
 impl Camera {
+    fn next_payload(&mut self) -> Payload {
+        let (picture, number) = (&self.group.pictures[self.picture], self.pictures_sent as u32);
+        let size = Bytes((picture.size.0 - self.packet * self.payload.0).min(self.payload.0));
+        let Some(sequence) = self.rtp_sequence else {
+            let mark = u32::from_be_bytes(*b"MPEG");
+            return Payload::new(size, [mark, number, self.packet, picture.packets, 0, 0]);
+        };
+        self.rtp_sequence = Some(sequence.wrapping_add(1));
+        let gap = Time::from_nanos(self.group.period.as_nanos() / self.group.pictures.len() as i64);
+        let place = rtp::Place {
+            taken: self.group_start + gap * self.picture as i64,
+            picture: self.picture,
+            is_first: self.packet == 0,
+            is_last: self.packet + 1 == picture.packets,
+        };
+        let [a, b, c, d] = rtp::headers(self.flow, sequence, &place);
+        Payload::new(size.max(rtp::LEAST_PAYLOAD), [a, b, c, d, number, picture.packets])
+    }
+
     /// Sets the timer for the next packet, which may be in the next group.
     fn schedule(&mut self, cx: &mut Context<'_>) {
         if self.picture == self.group.pictures.len() {
@@ -105,13 +129,9 @@ impl Application for Camera {
         if self.activity.is_over(cx.now()) {
             return;
         }
-        let picture = &self.group.pictures[self.picture];
-        let size = Bytes((picture.size.0 - self.packet * self.payload.0).min(self.payload.0));
-        let mark = u32::from_be_bytes(*b"MPEG");
-        let head = [mark, self.pictures_sent as u32, self.packet, picture.packets, 0, 0];
-        cx.send(self.flow, Payload::new(size, head));
+        cx.send(self.flow, self.next_payload());
         self.packet += 1;
-        if self.packet == picture.packets {
+        if self.packet == self.group.pictures[self.picture].packets {
             self.picture += 1;
             self.packet = 0;
             self.pictures_sent += 1;
@@ -122,6 +142,7 @@ impl Application for Camera {
 
 #[derive(Debug, Clone, Default)]
 struct Sink {
+    is_rtp: bool,
     /// The number of each picture that is not yet whole, and how many of its packets have come.
     partial: VecDeque<(u32, u32)>,
     whole: u64,
@@ -129,7 +150,8 @@ struct Sink {
 
 impl Application for Sink {
     fn on_packet(&mut self, packet: &Packet, _: &mut Context<'_>) {
-        let [_, number, _, packets, ..] = packet.payload().head;
+        let head = packet.payload().head;
+        let (number, packets) = if self.is_rtp { (head[4], head[5]) } else { (head[1], head[3]) };
         let index =
             self.partial.iter().rposition(|partial| partial.0 == number).unwrap_or_else(|| {
                 if self.partial.len() == MOST_PARTIAL_PICTURES {

@@ -10,6 +10,16 @@ use pcap_file::{DataLink, Endianness};
 use super::Framing;
 use crate::units::Time;
 
+pub(super) const SNAPSHOT_LENGTH: u32 = 1 << 18;
+
+pub(super) fn data_link(framing: Framing) -> DataLink {
+    match framing {
+        Framing::Ethernet => DataLink::ETHERNET,
+        Framing::Ppp => DataLink::PPP,
+        Framing::Radiotap => DataLink::IEEE802_11_RADIOTAP,
+    }
+}
+
 /// The capture of one device. Feed it from [`Observer::frame`](crate::Observer::frame).
 #[derive(Debug)]
 pub struct Pcap<W: Write> {
@@ -22,12 +32,8 @@ impl<W: Write> Pcap<W> {
     /// Writes the file header.
     pub fn new(sink: W, framing: Framing) -> io::Result<Self> {
         let header = PcapHeader {
-            datalink: match framing {
-                Framing::Ethernet => DataLink::ETHERNET,
-                Framing::Ppp => DataLink::PPP,
-                Framing::Radiotap => DataLink::IEEE802_11_RADIOTAP,
-            },
-            snaplen: 1 << 18,
+            datalink: data_link(framing),
+            snaplen: SNAPSHOT_LENGTH,
             ts_resolution: PcapTsResolution::NanoSecond,
             endianness: Endianness::Little,
             ..Default::default()

@@ -2,6 +2,7 @@
 
 mod captures;
 mod folder;
+mod pcapng;
 mod table;
 mod tables;
 mod trains;
@@ -38,7 +39,7 @@ pub(crate) struct Recorder {
 impl Recorder {
     /// The devices of the nodes that `pcap` names.
     pub fn select(simulation: &Simulation, pcap: &[String]) -> Result<BTreeSet<DeviceId>, Error> {
-        captures::select(simulation.world().topology(), pcap)
+        captures::select(simulation.world().topology(), "--pcap", pcap)
     }
 
     /// Prepares to record `simulation`, capturing the devices in `tapped`.
@@ -49,8 +50,8 @@ impl Recorder {
         tapped: &BTreeSet<DeviceId>,
     ) -> Result<Self, Error> {
         folder.write("resolved.toml", &scenario.resolved()?)?;
-        if !tapped.is_empty() && simulation.layout().is_some() {
-            folder.write("cbtc.lua", netsim_cbtc::control::DISSECTOR)?;
+        if !tapped.is_empty() {
+            captures::equip_wireshark(folder, simulation)?;
         }
         Ok(Self {
             tables: Tables::new(folder, simulation, scenario.equipment().is_some())?,
@@ -61,6 +62,16 @@ impl Recorder {
             next_sample: Time::ZERO,
             failure: None,
         })
+    }
+
+    /// Also captures the nodes that `pcapng` names, in one file.
+    pub fn with_pcapng(
+        mut self,
+        folder: &mut Folder,
+        simulation: &Simulation,
+        pcapng: &[String],
+    ) -> Result<Self, Error> {
+        self.captures.add_pcapng(folder, simulation, pcapng).map(|()| self)
     }
 
     /// Writes what is known only once all runs have stopped.
@@ -97,6 +108,7 @@ impl Sampler for Recorder {
 impl Observer for Recorder {
     fn record(&mut self, now: Time, record: &dyn Any) {
         self.trace.incidents.record(now, record);
+        self.captures.record(now, record);
         if self.failure.is_none() {
             self.failure = match record.downcast_ref() {
                 Some(stop) => self.trains.add_stop(stop).err(),

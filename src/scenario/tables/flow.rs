@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use netsim_cbtc::video::{Mpeg, Timing};
+use netsim_cbtc::video::{Mpeg, RTP_PORT, Timing};
 use netsim_core::ip::IpVersion;
 use netsim_core::traffic::{Activity, Pace, Source};
 use netsim_core::units::{BitRate, Bytes, Spread, Time, mbps};
@@ -66,6 +66,8 @@ pub(in crate::scenario) struct FlowTable {
     peak_rate: Option<BitRate>,
     /// MPEG: by the paper's formulas, which is the default, or as in its figures.
     timing: Option<Timing>,
+    /// MPEG: whether it is sent as RTP on port 5004, with the headers inside `payload`; by default not.
+    rtp: Option<bool>,
 }
 
 #[derive(Clone)]
@@ -130,6 +132,7 @@ impl FlowTable {
         camera.peak_rate = *self.peak_rate.get_or_insert(camera.peak_rate);
         camera.payload = *self.payload.get_or_insert(camera.payload);
         camera.timing = *self.timing.get_or_insert(camera.timing);
+        camera.rtp = self.rtp.unwrap_or_default();
         camera.activity = activity;
         Ok(camera)
     }
@@ -144,6 +147,7 @@ impl FlowTable {
                 ("average_rate", self.average_rate.is_some()),
                 ("peak_rate", self.peak_rate.is_some()),
                 ("timing", self.timing.is_some()),
+                ("rtp", self.rtp.is_some()),
             ],
         )?;
         let pace = match self.kind {
@@ -247,8 +251,11 @@ impl FlowPlan {
                 "name",
                 "another flow has the same name and the same ends",
             )?;
-            let flow =
-                net.add_flow(Flow::new(name, from, to).class(self.class).version(self.ip))?;
+            let mut flow = Flow::new(name, from, to).class(self.class).version(self.ip);
+            if matches!(self.generator, Generator::Video(Mpeg { rtp: true, .. })) {
+                flow.ports = Some([RTP_PORT; 2]);
+            }
+            let flow = net.add_flow(flow)?;
             match &self.generator {
                 Generator::Plain(source) => source.install(net, flow)?,
                 Generator::Video(camera) => camera.install(net, flow)?,

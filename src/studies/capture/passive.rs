@@ -1,0 +1,47 @@
+//! When a passive scan began. It sends nothing, so only the handovers of one station together show that.
+//!
+//! A station that scans its own channel first still hears its access point there, and so has left a
+//! beacon or two before the last that it heard.
+
+use netsim_core::units::Time;
+
+use super::events::{Absence, Handover, Onset, Search, millis};
+
+/// A beacon may have waited this long for the medium.
+const LATENESS: Time = Time::from_millis(6);
+
+/// Moves the start of each outage in which one station has left without a word.
+pub(super) fn date_scans(handovers: &mut [&mut Handover]) {
+    let silent = || handovers.iter().filter_map(|h| h.absence.as_ref().zip(h.search.as_ref()));
+    let mut lengths: Vec<_> = silent().map(|(_, search)| search.length).collect();
+    lengths.sort_unstable();
+    // A lost beacon makes the silence longer, and nothing makes it shorter.
+    let Some(&usual) = lengths.get(lengths.len() / 4) else { return };
+    let lost = |absence: &Absence, search: &Search| {
+        let intervals = (search.length - usual).as_seconds() / absence.beacon_interval.as_seconds();
+        intervals.round().max(0.0) as i64
+    };
+    let whole: Vec<_> = silent().filter(|(absence, search)| lost(absence, search) == 0).collect();
+    // It stays on its own channel for as many beacons as on that of its new access point, unless it
+    // has sent data in that time.
+    let heard = whole.iter().map(|(absence, _)| absence.new_beacons).sum::<usize>() / whole.len();
+    let quiet = |absence: &Absence| (absence.quiet + LATENESS) / absence.beacon_interval;
+    let beacons =
+        whole.iter().map(|(absence, _)| quiet(absence)).fold(heard.max(1) as i64, i64::min);
+
+    for handover in handovers {
+        let (Some(absence), Some(search)) = (&handover.absence, &mut handover.search) else {
+            continue;
+        };
+        let earlier = beacons - lost(absence, search);
+        if beacons > 0 && earlier >= 0 {
+            let due = absence.beacon_interval * earlier;
+            let is_that = |&&before: &&Time| (due - LATENESS..=due + LATENESS).contains(&before);
+            let shift = *absence.beacons.iter().find(is_that).unwrap_or(&due);
+            search.length += shift;
+            handover.outage_ms =
+                handover.outage_ms.map(|outage| millis(netsim_core::units::millis(outage) + shift));
+            handover.onset = Onset::PassiveScan;
+        }
+    }
+}
