@@ -22,6 +22,7 @@ libfuzzer_sys::fuzz_target!(init: samples::write(&PARSER), |bytes: &[u8]| {
         "survey" => assert!(fuzzing::survey(&file("survey", bytes)).is_none_or(f64::is_finite)),
         "values" => values(&text()),
         "records" => drop(fuzzing::records(bytes)),
+        "pcap" | "pcapng" => drop(fuzzing::capture(bytes)),
         "gtfs" => feed(bytes),
         "geojson" | "kml" | "gpx" | "points" | "zip" | "landxml" | "wkt" => {
             track(&file("track", bytes));

@@ -4,12 +4,17 @@
 #[path = "../../antenna-patterns/tests/patterns/samples.rs"]
 mod patterns;
 #[allow(dead_code)]
+#[path = "../../tests/product/captures/rewriting.rs"]
+mod rewriting;
+#[allow(dead_code)]
 #[path = "../../track-files/tests/tracks/samples.rs"]
 mod tracks;
 
 use std::io::Write;
 use std::sync::OnceLock;
 
+use netsim_core::units::{Time, seconds};
+use netsim_core::{DeviceId, Observer, Taps};
 use serde_json::json;
 use tracks::{BEND, SQUARE, collection, feature, line, path, point, spelt, zipped};
 
@@ -111,6 +116,52 @@ pub fn packed(parser: &str, mut bytes: &[u8]) -> Vec<u8> {
     zip.finish().unwrap().into_inner()
 }
 
+/// The frames around a modem's handovers, without most beacons, and without the FCS that would
+/// keep the fuzzer from changing them.
+fn captures(parser: &str) -> Vec<Vec<u8>> {
+    let modems = [
+        "security = '802.1x'\nauthentication_time = '5 ms'",
+        "power_save = true\nsecurity = '802.11r'",
+        "scan = 'passive'",
+        "mode = 'make-before-break'",
+    ];
+    let capture = |(number, modem): (usize, &str)| {
+        let text = format!("cbtc.loc_every = 20\n[handover]\n{modem}");
+        let scenario = cbtcsim::Scenario::parse(&text, &[]).unwrap();
+        let mut simulation = scenario.build(scenario.seed()).unwrap();
+        let topology = simulation.world().topology();
+        let devices = topology.devices_of(topology.node("train1.blue").unwrap()).iter();
+        let radios = devices.filter(|&&device| topology.device(device).name.starts_with("wlan"));
+        let mut tap = Tap { taps: radios.copied().collect(), records: Vec::new(), beacons: 0 };
+        simulation.world_mut().run_until(seconds(30.0), &mut tap);
+        let magic = [rewriting::NANOSECONDS, rewriting::MODIFIED][number % 2];
+        let style = rewriting::Style { magic, extensions: Some(number), ..rewriting::PLAIN };
+        if parser == "pcap" { style.pcap(&tap.records) } else { style.pcapng(&tap.records) }
+    };
+    modems.into_iter().enumerate().map(capture).collect()
+}
+
+struct Tap {
+    taps: Taps,
+    records: Vec<rewriting::Record>,
+    beacons: usize,
+}
+
+impl Observer for Tap {
+    fn taps(&self) -> Taps {
+        self.taps.clone()
+    }
+
+    fn frame(&mut self, _: Time, _: DeviceId, at: Time, bytes: &[u8]) {
+        let mut record = rewriting::Record::new(at.as_nanos() as u64, bytes);
+        record.remove_fcs();
+        self.beacons += usize::from(record.kind() == 0x80);
+        if record.kind() != 0x80 || self.beacons.is_multiple_of(10) {
+            self.records.push(record);
+        }
+    }
+}
+
 fn texts(parser: &str) -> Vec<String> {
     let all = |texts: &[&str]| texts.iter().map(|&text| text.into()).collect();
     match parser {
@@ -167,6 +218,7 @@ pub fn write(parser: &str) {
         "xlsx" | "ods" | "pafx" | "shapefile" => {
             vec![Vec::from_iter(members(parser).into_iter().map(|file| file.1)).join(BETWEEN_FILES)]
         }
+        "pcap" | "pcapng" => captures(parser),
         "xls" => vec![case("text-input/tests/workbooks/line4.xls")],
         "landxml" => vec![case("examples/tracks/line4.xml")],
         "wkt" => cases(&["track_wkt.csv", "track_dms.csv", "track_geojson_utm.geojson"]),

@@ -122,8 +122,8 @@ fn scan_row(scan: &Scan) -> Vec<Value> {
         Value::Seconds(scan.time_s),
         Value::text(scan.station),
         Value::Millis(Some(scan.duration_ms)),
-        Value::count(scan.channels as u64),
-        Value::count(scan.found as u64),
+        Value::Whole(scan.channels.map(|count| count as f64)),
+        Value::Whole(scan.found.map(|count| count as f64)),
         Value::count(scan.joined.into()),
         Value::count(scan.frame),
     ]
@@ -231,9 +231,14 @@ pub(crate) fn page(result: &CaptureResult) -> Page {
     let left_out = left_out.iter().filter(|(count, _)| *count > 0);
     let left_out: Vec<_> = left_out.map(|(count, why)| format!("{count} {why}")).collect();
     let failed = (counts.failed_joins > 0).then(|| counts.failed_joins.to_string());
+    let overheard = (counts.overheard_stations > 0).then(|| {
+        let stations = counted(counts.overheard_stations, "station");
+        format!("{stations}, in passing by another's radio; --station lists one all the same")
+    });
     page.facts(vec![
         ("Frames left out", left_out.join(", ")),
         ("Failed joins", failed.unwrap_or_default()),
+        ("Also heard", overheard.unwrap_or_default()),
     ]);
     page.table(stations(&result.stations));
     add_charts(&mut page, result);

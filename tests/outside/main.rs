@@ -6,3 +6,4 @@ mod slurm;
 #[path = "../support/mod.rs"]
 mod support;
 mod wireshark;
+mod wireshark_analysis;

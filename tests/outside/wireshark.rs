@@ -1,29 +1,49 @@
 //! tshark reads our captures: nothing is malformed, and each field is what was meant.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::process::CommandExt;
 use std::process::Command;
 
 use crate::support::{Desk, Row, number, project, read_csv};
 
-/// The fields of the frames of one capture that match `filter`, with every checksum checked.
-fn tshark(desk: &Desk, capture: &str, filter: &str, fields: &[&str]) -> Vec<Row> {
-    desk.succeed(&["dissector", "--force"]);
-    let mut command = Command::new("tshark");
-    command.arg("-r").arg(desk.path(&format!("out/pcap/{capture}")));
-    command
-        .args(["-n", "-Y", filter, "-T", "fields", "-E", "header=y", "-X"])
-        .arg(format!("lua_script:{}", desk.path("cbtc.lua").display()));
-    for protocol in ["wlan", "ip", "udp"] {
-        command.args(["-o", &format!("{protocol}.check_checksum:TRUE")]);
+/// `program` at home on `desk`, so that no preference of the user's applies. It never runs as root,
+/// for whom Wireshark 4.4 loads no Lua.
+pub fn as_user(desk: &Desk, program: &str) -> Command {
+    const NOBODY: u32 = 65_534;
+    let (mut command, home) = (Command::new(program), desk.path(""));
+    command.current_dir(&home).env("HOME", &home);
+    command.env_remove("XDG_CONFIG_HOME").env_remove("WIRESHARK_CONFIG_DIR");
+    if home.metadata().unwrap().uid() == 0 {
+        std::fs::set_permissions(&home, PermissionsExt::from_mode(0o777)).unwrap();
+        command.uid(NOBODY).gid(NOBODY);
     }
+    command
+}
+
+/// The rows that tshark prints for `-T fields`. It must have nothing to complain of.
+pub fn rows(command: &mut Command, filter: &str, fields: &[&str]) -> Vec<Row> {
+    command.args(["-Y", filter, "-T", "fields", "-E", "header=y"]);
     let output = command
         .args(fields.iter().flat_map(|field| ["-e", field]))
         .output()
         .expect("tshark must be installed");
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let complaints = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success() && complaints.is_empty(), "{complaints}");
     let mut reader =
         csv::ReaderBuilder::new().delimiter(b'\t').quoting(false).from_reader(&output.stdout[..]);
     reader.deserialize().map(Result::unwrap).collect()
+}
+
+/// The fields of the frames of one capture that match `filter`, with every checksum checked.
+fn tshark(desk: &Desk, capture: &str, filter: &str, fields: &[&str]) -> Vec<Row> {
+    desk.succeed(&["dissector", "--force"]);
+    let mut command = as_user(desk, "tshark");
+    command.args(["-n", "-X", "lua_script:cbtc.lua", "-r", &format!("out/pcap/{capture}")]);
+    for protocol in ["wlan", "ip", "udp"] {
+        command.args(["-o", &format!("{protocol}.check_checksum:TRUE")]);
+    }
+    rows(&mut command, filter, fields)
 }
 
 fn capture(scenario: &str, nodes: &str, settings: &[&str]) -> Desk {
@@ -224,7 +244,7 @@ fn without_the_dissector_wireshark_takes_our_traffic_for_plain_data() {
                  { from = 'train1.blue', payload = '40 B', rate = '300 kb/s' }]";
     let desk = capture("metro", "zc,train1.blue", &["duration=5 min", flows]);
     for name in desk.files("out/pcap").keys() {
-        let output = Command::new("tshark")
+        let output = as_user(&desk, "tshark")
             .arg("-r")
             .arg(desk.path(&format!("out/pcap/{name}")))
             .args(["-Y", "udp || _ws.malformed", "-T", "fields", "-e", "frame.protocols"])

@@ -3,6 +3,7 @@
 
 mod antenna;
 mod brakes;
+mod captures;
 mod command;
 mod control;
 mod driving;

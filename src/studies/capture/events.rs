@@ -69,14 +69,13 @@ pub(crate) struct Join {
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct Scan {
     pub station: Address,
-    /// Of its first probe request, as is `frame`.
+    /// Of its first probe request, as is `frame`. A passive scan has the first frame of its join.
     pub time_s: f64,
     /// Until its join begins or, with none, until its last frame.
     pub duration_ms: f64,
-    /// Those that it was heard to probe.
-    pub channels: usize,
-    /// The access points that answered.
-    pub found: usize,
+    /// Those that it was heard to probe, and the access points that answered. A passive scan has neither.
+    pub channels: Option<usize>,
+    pub found: Option<usize>,
     pub joined: bool,
     pub frame: u64,
 }
@@ -171,6 +170,9 @@ pub(crate) struct Handover {
     /// The station has made the capture itself.
     #[serde(skip)]
     pub is_first_hand: bool,
+    /// The time and the number of the first frame of its join.
+    #[serde(skip)]
+    pub(super) join: (f64, u64),
     #[serde(skip)]
     pub(super) search: Option<Search>,
     #[serde(skip)]
@@ -187,6 +189,8 @@ pub(crate) struct Counts {
     pub missed_joins: usize,
     pub scans: usize,
     pub handovers: usize,
+    /// The stations that only the radio of another has heard, and that are left out.
+    pub overheard_stations: usize,
 }
 
 #[derive(Debug, Default)]

@@ -179,7 +179,8 @@ pub(crate) fn analyse<'a>(
         control.check()?;
         return Err(blame(cause));
     }
-    let (stations, settings) = sum_up(&mut tracker);
+    complete(&mut tracker);
+    let (stations, settings) = sum_up(&tracker);
     let warnings =
         doubts::warnings(&contents, &tracker, ignores_fcs).into_iter().map(blame).collect();
     let Log { counts, joins, scans, handovers, .. } = tracker.log;
@@ -208,50 +209,58 @@ fn frame_counts(contents: &Contents) -> FrameCounts {
     }
 }
 
-/// Puts the lists in order of time, and settles what only all events of a station together show.
-fn sum_up(tracker: &mut Tracker) -> (Vec<StationSummary>, Option<Settings>) {
-    #[derive(Default)]
-    struct Events<'a> {
-        joins: Vec<&'a Join>,
-        scans: usize,
-        handovers: Vec<&'a mut Handover>,
-    }
-    let Log { joins, scans, handovers, .. } = &mut tracker.log;
-    joins.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
-    scans.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
-    handovers.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
-    let mut all = BTreeMap::<Address, Events<'_>>::new();
-    joins.iter().for_each(|join| all.entry(join.station).or_default().joins.push(join));
-    handovers.iter_mut().for_each(|h| all.entry(h.station).or_default().handovers.push(h));
-    for scan in scans.iter() {
-        all.entry(scan.station).and_modify(|events| events.scans += 1);
-    }
-
-    let mut all = Vec::from_iter(all);
-    all.sort_by_key(|(_, events)| std::cmp::Reverse((events.handovers.len(), events.joins.len())));
-    let (mut stations, mut settings) = (Vec::new(), None);
-    for (station, Events { joins, scans, mut handovers }) in all {
-        let is_twin = tracker.twins.contains(&station);
+/// Settles what only all handovers of a station together show, and puts the lists in order of time.
+fn complete(tracker: &mut Tracker) {
+    let log = &mut tracker.log;
+    let mut by_station = BTreeMap::<Address, Vec<&mut Handover>>::new();
+    log.handovers.iter_mut().for_each(|h| by_station.entry(h.station).or_default().push(h));
+    for (station, mut handovers) in by_station {
         // Only its later handovers have shown where its first one came from.
+        let is_twin = tracker.twins.contains(&station);
         for first in handovers.iter_mut().filter(|h| is_twin && h.onset == Onset::Unseen) {
             first.onset = Onset::SecondRadio;
             first.outage_ms = Some(0.0);
         }
         passive::date_scans(&mut handovers);
-        let handovers: Vec<_> = handovers.into_iter().map(|handover| &*handover).collect();
-        settings = settings.or_else(|| {
-            modem::scenario_lines(&joins, &handovers, is_twin)
-                .map(|toml| Settings { station, toml })
-        });
-        stations.push(StationSummary {
-            station,
-            joins: joins.len(),
-            scans,
-            handovers: handovers.len(),
-            join_ms: Times::of(joins.iter().filter_map(|join| join.join_ms)),
-            keys_ms: Times::of(joins.iter().filter_map(|join| join.keys_ms)),
-            outage_ms: Times::of(handovers.iter().filter_map(|handover| handover.outage_ms)),
-        });
     }
-    (stations, settings)
+    for scan in Vec::from_iter(log.handovers.iter().filter_map(passive::scan_before)) {
+        log.add_scan(scan, false);
+    }
+    log.joins.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
+    log.scans.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
+    log.handovers.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
+    log.counts.overheard_stations = tracker.overheard.len();
+}
+
+/// The stations that have joined, those with the most handovers first.
+fn sum_up(Tracker { log, twins, .. }: &Tracker) -> (Vec<StationSummary>, Option<Settings>) {
+    #[derive(Default)]
+    struct Events<'a> {
+        joins: Vec<&'a Join>,
+        scans: usize,
+        handovers: Vec<&'a Handover>,
+    }
+    let mut all = BTreeMap::<Address, Events<'_>>::new();
+    log.joins.iter().for_each(|join| all.entry(join.station).or_default().joins.push(join));
+    log.handovers.iter().for_each(|h| all.entry(h.station).or_default().handovers.push(h));
+    for scan in &log.scans {
+        all.entry(scan.station).and_modify(|events| events.scans += 1);
+    }
+    let mut all = Vec::from_iter(all);
+    all.sort_by_key(|(_, events)| std::cmp::Reverse((events.handovers.len(), events.joins.len())));
+    let settings = all.iter().find_map(|&(station, ref events)| {
+        let toml =
+            modem::scenario_lines(&events.joins, &events.handovers, twins.contains(&station))?;
+        Some(Settings { station, toml })
+    });
+    let summary = |(station, Events { joins, scans, handovers })| StationSummary {
+        station,
+        joins: joins.len(),
+        scans,
+        handovers: handovers.len(),
+        join_ms: Times::of(joins.iter().filter_map(|join| join.join_ms)),
+        keys_ms: Times::of(joins.iter().filter_map(|join| join.keys_ms)),
+        outage_ms: Times::of(handovers.iter().filter_map(|handover| handover.outage_ms)),
+    };
+    (all.into_iter().map(summary).collect(), settings)
 }

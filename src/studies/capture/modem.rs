@@ -5,12 +5,13 @@ use std::collections::BTreeSet;
 use super::events::{Handover, Join, Onset, Search, Security, Visit};
 use crate::capture::{Channel, Phy};
 
-// All times here are in milliseconds. The first four are what the simulator's own frames and
+// All times here are in milliseconds. The first five are what the simulator's own frames and
 // backoffs take at 6 Mb/s, beside the delays that the settings add.
-const JOIN_AIRTIME: f64 = 0.4;
-const HANDSHAKE_AIRTIME: f64 = 0.8;
+const JOIN_AIRTIME: f64 = 0.28;
+const FAST_JOIN_AIRTIME: f64 = 0.77;
+const HANDSHAKE_AIRTIME: f64 = 0.9;
 const EAP_AIRTIME: f64 = 0.3;
-const PROBE_AIRTIME: f64 = 0.15;
+const PROBE_AIRTIME: f64 = 0.13;
 /// The defaults of a scenario. No capture tells the time to retune from the dwell before it.
 const RETUNE: f64 = 1.0;
 const MIN_DWELL: f64 = 3.0;
@@ -45,6 +46,7 @@ fn time(key: &str, millis: f64) -> String {
 /// What the station's joins take.
 struct Joining {
     security: Security,
+    /// What the hosts take of the join, without its frames.
     join: f64,
     /// The handshake without 802.1X, and 802.1X.
     keys: Option<f64>,
@@ -62,9 +64,11 @@ impl Joining {
             eap > 0.0 && (most == Security::Handshake || count(Security::Dot1x) > count(most));
         let security = if has_eap { Security::Dot1x } else { most };
         let keys = joins.iter().filter_map(|join| Some(join.keys_ms? - join.eap_ms.unwrap_or(0.0)));
+        let airtime =
+            if security == Security::FastTransition { FAST_JOIN_AIRTIME } else { JOIN_AIRTIME };
         Some(Self {
             security,
-            join: typical(joins.iter().filter_map(|join| join.join_ms))?,
+            join: (typical(joins.iter().filter_map(|join| join.join_ms))? - airtime).max(0.0),
             keys: typical(keys).filter(|_| has_eap || most == Security::Handshake),
             eap: if has_eap { eap } else { 0.0 },
         })
@@ -72,14 +76,14 @@ impl Joining {
 
     /// Three frames of a join answer another.
     fn answer_delay(&self) -> f64 {
-        ((self.join - JOIN_AIRTIME) / 3.0).clamp(0.0, 100.0)
+        (self.join / 3.0).min(100.0)
     }
 
     /// The lines with this `answer_delay`, and the time by which they fall short of the station's.
     fn lines(&self, answer_delay: f64) -> (Vec<String>, f64) {
         let security = format!("security = \"{}\"", <&str>::from(self.security));
         let mut lines = vec![security, time("answer_delay", answer_delay)];
-        let mut short = self.join - JOIN_AIRTIME - 3.0 * answer_delay;
+        let mut short = self.join - 3.0 * answer_delay;
         // The first EAP frame answers the association, and the second answers that.
         let eap_answer = if self.eap > 0.0 { answer_delay + EAP_AIRTIME / 2.0 } else { 0.0 };
         if let Some(keys) = self.keys {

@@ -5,10 +5,12 @@
 
 use netsim_core::units::Time;
 
-use super::events::{Absence, Handover, Onset, Search, millis};
+use super::events::{Absence, Handover, Onset, Scan, Search, millis};
 
 /// A beacon may have waited this long for the medium.
 const LATENESS: Time = Time::from_millis(6);
+/// A station that joins sooner after leaving has known where to go.
+const SHORTEST_SCAN: Time = Time::from_millis(50);
 
 /// Moves the start of each outage in which one station has left without a word.
 pub(super) fn date_scans(handovers: &mut [&mut Handover]) {
@@ -44,4 +46,21 @@ pub(super) fn date_scans(handovers: &mut [&mut Handover]) {
             handover.onset = Onset::PassiveScan;
         }
     }
+}
+
+/// The passive scan that has led to `handover`, if its start is known.
+pub(super) fn scan_before(handover: &Handover) -> Option<Scan> {
+    let search = handover.search.as_ref().filter(|search| search.visits.is_empty())?;
+    let is_dated = handover.onset == Onset::PassiveScan
+        || (search.was_announced && search.length > SHORTEST_SCAN);
+    let ((time_s, frame), duration_ms) = (handover.join, millis(search.length));
+    is_dated.then(|| Scan {
+        station: handover.station,
+        time_s: (time_s * 1e6 - duration_ms * 1e3).round() / 1e6,
+        duration_ms,
+        channels: None,
+        found: None,
+        joined: true,
+        frame,
+    })
 }

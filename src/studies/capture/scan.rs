@@ -92,8 +92,8 @@ impl Scan {
             station,
             time_s: seconds(self.first_probe),
             duration_ms: millis(end.since(self.first_probe)),
-            channels: self.visits.len(),
-            found: self.found.len(),
+            channels: Some(self.visits.len()),
+            found: Some(self.found.len()),
             joined: join.is_some(),
             frame: self.frame,
         };

@@ -19,12 +19,20 @@ const LONGEST_IDLENESS: Time = Time::from_millis(600_000);
 /// A longer outage is a step of the host's clock, or a pause in the capture.
 const LONGEST_OUTAGE: Time = Time::from_millis(3_600_000);
 
+struct Radio {
+    first_channel: Option<Channel>,
+    /// It has sent on another channel since, and so hears other stations only now and then.
+    has_retuned: bool,
+}
+
 #[derive(Default)]
 pub(super) struct Tracker {
     stations: BTreeMap<Address, Box<Station>>,
-    /// Those whose own radio is an interface of the capture.
-    capturing: BTreeSet<Address>,
-    /// Those of them that are one of two radios of a modem.
+    /// The interfaces that are a station's own radio.
+    radios: BTreeMap<u32, Radio>,
+    /// The stations of which such a radio has had glimpses, and which have none of their own.
+    pub overheard: BTreeSet<Address>,
+    /// The stations that are one of two radios of a modem.
     pub twins: BTreeSet<Address>,
     beacons: Beacons,
     part: u64,
@@ -57,6 +65,9 @@ impl Tracker {
         };
         let is_up = direction == Direction::Up;
         let address = if is_up { mpdu.from } else { mpdu.to };
+        if self.is_glimpse(address, frame, is_up) {
+            return;
+        }
         if !self.stations.contains_key(&address) {
             if !is_up && !matches!(mpdu.kind, Kind::AssociationResponse { .. }) {
                 return;
@@ -67,9 +78,7 @@ impl Tracker {
         }
         let Some(station) = self.stations.get_mut(&address) else { return };
         if is_up && frame.was_sent {
-            if station.interface.replace(frame.interface).is_none() {
-                self.capturing.insert(address);
-            }
+            station.interface = Some(frame.interface);
         } else if station.interface.is_some_and(|own| own != frame.interface) {
             // Its own radio shows what it has heard, and any other only what it might have.
             return;
@@ -85,12 +94,32 @@ impl Tracker {
         }
     }
 
+    /// Whether the radio of another station has heard `frame` in passing. Such frames would give
+    /// outages that are only the absence of that radio.
+    fn is_glimpse(&mut self, address: Address, frame: &Frame, is_up: bool) -> bool {
+        if is_up && frame.was_sent {
+            let new = Radio { first_channel: frame.channel, has_retuned: false };
+            let radio = self.radios.entry(frame.interface).or_insert(new);
+            radio.has_retuned |= radio.first_channel != frame.channel;
+            self.overheard.remove(&address);
+            return false;
+        }
+        let roams = self.radios.get(&frame.interface).is_some_and(|radio| radio.has_retuned);
+        let has_radio = || self.stations.get(&address).is_some_and(|s| s.interface.is_some());
+        let is_glimpse = roams && self.log.only != Some(address) && !has_radio();
+        if is_glimpse && is_up && self.log.only.is_none() && self.overheard.len() < MOST_STATIONS {
+            self.overheard.insert(address);
+        }
+        is_glimpse
+    }
+
     /// Lets go of all stations.
     pub fn finish(&mut self) {
         while let Some(&address) = self.stations.keys().next() {
             self.let_go(address);
         }
         self.beacons = Beacons::default();
+        self.radios.clear();
     }
 
     fn let_go(&mut self, address: Address) {
@@ -99,7 +128,6 @@ impl Tracker {
         }
         self.list_join(address);
         self.stations.remove(&address);
-        self.capturing.remove(&address);
     }
 
     fn make_room(&mut self) {
@@ -141,6 +169,7 @@ impl Tracker {
             return self.log.add_join(listed);
         };
         listed.is_handover = true;
+        let began = (listed.time_s, listed.frame);
         self.log.add_join(listed);
 
         let mut handover = Handover {
@@ -156,6 +185,7 @@ impl Tracker {
             from_rssi_dbm: None,
             frame,
             is_first_hand,
+            join: began,
             search: join.search.take(),
             absence: None,
         };
@@ -196,8 +226,8 @@ impl Tracker {
         since: &mut Option<Instant>,
     ) -> Option<Link> {
         let neighbours = [address.0.wrapping_sub(1), address.0 + 1].map(Address);
-        let captured = neighbours.iter().filter(|twin| self.capturing.contains(twin));
-        let twin = (captured.filter_map(|twin| self.stations.get(twin)))
+        let twin = (neighbours.iter().filter_map(|twin| self.stations.get(twin)))
+            .filter(|twin| twin.interface.is_some())
             .filter(|twin| {
                 twin.link.as_ref().is_some_and(|link| link.access_point == handover.from)
             })

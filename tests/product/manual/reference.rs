@@ -113,13 +113,14 @@ fn the_columns_are_those_that_the_commands_write() {
     let mut page = "# Columns\n\nThis page is made from the tables that `--out` writes. With `--vary`, each varied key \
         comes first.\nAn empty cell has no value. `failures.csv` and `states.csv` need `[equipment]`.\n\n| Command | Table | Columns |\n|---|---|---|\n".to_owned();
     let equipment = "--set=equipment.modem={ mtbf = '1 h', repair = '10 min' }";
-    let commands: [(&str, &[&str]); 10] = [
-        ("run", &[line[0], line[1], equipment, "--runs=2"]),
+    let commands: [(&str, &[&str]); 11] = [
+        ("run", &[line[0], line[1], equipment, "--runs=2", "--pcapng=train1"]),
         ("coverage", &[]),
         ("brakes", &[equipment, "--precision=1"]),
         ("sweep", &line),
         ("plan", &line),
         ("fit", &["examples/surveys/invented.csv"]),
+        ("capture", &["run/run.pcapng"]),
         ("model etcs", &[]),
         ("model critical-event", &[]),
         ("model lte-delay", &[]),
