@@ -106,8 +106,7 @@ pub(crate) enum Kind {
     Data,
     /// An RTS or a Block Ack request.
     Poll,
-    Cts,
-    /// An ACK or a Block Ack.
+    /// An ACK, a Block Ack or a CTS.
     Ack,
 }
 
@@ -167,8 +166,7 @@ pub(super) fn parse(header: &[u8], body: &[u8]) -> Result<Option<Mpdu>, Unreadab
             from.0 &= !Address::GROUP;
             let kind = match subtype {
                 8 | 11 => Some(Kind::Poll),
-                9 | 13 => Some(Kind::Ack),
-                12 => Some(Kind::Cts),
+                9 | 12 | 13 => Some(Kind::Ack),
                 _ => None,
             };
             (kind, Direction::Unknown)

@@ -29,7 +29,7 @@ impl Capture {
         let name = self.file.file_name().unwrap_or_default().to_string_lossy().into();
         let mut outlet = Outlet::new("capture", name, self.out.as_deref(), json)?;
         outlet.check_room(&present::FILES)?;
-        let Console { control, bar } = Console::new(terminal::progress_bar(0))?;
+        let Console { control, bar, .. } = Console::new(terminal::progress_bar(0))?;
         let options = CaptureOptions { station: self.station };
         let result = studies::capture(&self.file, &options, &control)?;
         bar.finish_and_clear();

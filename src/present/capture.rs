@@ -152,7 +152,7 @@ fn lists(result: &CaptureResult) -> [List<'_>; 3] {
 fn add_list(page: &mut Page, List { title, columns, rows }: List<'_>) {
     match rows.len() {
         0 => return,
-        ..=MOST_ROWS => page.heading(title),
+        1..=MOST_ROWS => page.heading(title),
         count => page.heading(format!("{title}: the first {MOST_ROWS} of {count}")),
     }
     let shown = |row: Vec<Value>| {

@@ -235,11 +235,15 @@ fn the_analysis_of_rtp_finds_each_stream_with_its_losses() {
     assert!(rows(&mut tshark(&desk), "_ws.malformed", &["frame.number"]).is_empty());
 }
 
-/// Runs each `sh` block of the page. A `text` block is what the one before it prints.
 #[test]
-fn the_tutorial_prints_what_it_shows() {
-    let (desk, page) =
-        (Desk::new(), std::fs::read_to_string(project("docs/wireshark.md")).unwrap());
+fn the_tutorials_print_what_they_show() {
+    assert!(follow("docs/wireshark.md") >= 6 && follow("docs/captures.md") >= 1);
+}
+
+/// Runs each `sh` block of a page. Counts its `text` blocks, each of which the block before must print.
+fn follow(page: &str) -> usize {
+    let (desk, page) = (Desk::new(), std::fs::read_to_string(project(page)).unwrap());
+    desk.succeed(&["examples"]);
     // The user who runs it may not reach the checkout.
     std::fs::create_dir(desk.path("bin")).unwrap();
     std::fs::copy(env!("CARGO_BIN_EXE_cbtcsim"), desk.path("bin/cbtcsim")).unwrap();
@@ -278,5 +282,5 @@ fn the_tutorial_prints_what_it_shows() {
             }
         }
     }
-    assert!(compared >= 6);
+    compared
 }

@@ -58,7 +58,7 @@ pub(super) fn warnings(contents: &Contents, tracker: &Tracker, ignores_fcs: bool
     );
     let untimed = wifi - bad.min(wifi) - contents.timers.timed_frames.min(wifi - bad.min(wifi));
     warn(
-        untimed > 0,
+        1000 * untimed > wifi,
         format!(
             "{untimed} of its {wifi} 802.11 frames have no TSFT, and are timed by the host's \
              timestamps, which may be milliseconds late"

@@ -12,6 +12,10 @@ use crate::capture::{Address, Channel, Frame, Instant, Kind};
 const IN_A_ROW: u32 = 3;
 /// The attempts that a frame gets, until the capture shows another number.
 const USUAL_ATTEMPTS: u32 = 7;
+/// A frame that has had fewer is more likely to have had its ACK missed by the capture.
+const FEWEST_ATTEMPTS: u32 = 4;
+/// A link that has worked for this long after its last beacon has them filtered from the capture.
+const LONGEST_WITHOUT_BEACONS: Time = Time::from_millis(5000);
 /// A scan that follows a beacon this soon was started by it, and has only waited for the medium.
 const LONGEST_ACCESS: Time = Time::from_millis(12);
 
@@ -103,7 +107,7 @@ impl Link {
             return;
         }
         if matches!(frame.mpdu.kind, Kind::Data) && !frame.mpdu.is_retry {
-            if attempts.of_frame > 1 {
+            if attempts.of_frame >= FEWEST_ATTEMPTS {
                 self.attempts_per_frame = self.attempts_per_frame.max(Some(attempts.of_frame));
                 attempts.first_loss = attempts.first_loss.or(attempts.latest);
             }
@@ -119,10 +123,13 @@ impl Link {
         }
     }
 
-    /// An RTS that is answered is no failure.
-    pub fn on_cts(&mut self) {
-        self.attempts.count = self.attempts.count.saturating_sub(1);
-        self.attempts.retries = self.attempts.retries.saturating_sub(1);
+    /// An RTS or a Block Ack request that is answered is no failure. It goes at the slowest rate, so it
+    /// does not show that data gets through either.
+    pub fn on_poll_answered(&mut self) {
+        let attempts = &mut self.attempts;
+        attempts.count = attempts.count.saturating_sub(1);
+        attempts.retries = attempts.retries.saturating_sub(1);
+        attempts.first_loss = attempts.first_loss.filter(|&loss| Some(loss) != attempts.latest);
     }
 
     pub fn on_acknowledgement(&mut self, at: Instant) {
@@ -155,9 +162,16 @@ impl Link {
             return Some((if loss.is_after(sign) { sign } else { loss }, Onset::LostFrames));
         }
         // The last beacon gets a tenth of an interval to be late by.
-        let patience =
-            |interval: Time| Time::from_nanos(interval.as_nanos() / 10) + interval * missed.into();
-        let is_silent = beacons.is_some_and(|heard| now.since(sign) > patience(heard.interval));
+        let patience = |heard: &Heard, beacons: u32| {
+            heard.interval * beacons.into() + Time::from_nanos(heard.interval.as_nanos() / 10)
+        };
+        let is_silent = beacons.is_some_and(|heard| {
+            // A station counts the beacons that it misses, even while its frames are acknowledged.
+            let are_missed =
+                missed < IN_A_ROW && now.since(heard.latest) > patience(heard, IN_A_ROW);
+            let are_captured = sign.since(heard.latest) < LONGEST_WITHOUT_BEACONS;
+            are_captured && (are_missed || now.since(sign) > patience(heard, missed))
+        });
         is_silent.then_some((sign, Onset::SilentLink))
     }
 

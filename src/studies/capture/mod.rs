@@ -181,6 +181,7 @@ pub(crate) fn analyse<'a>(
     }
     complete(&mut tracker);
     let (stations, settings) = sum_up(&tracker);
+    tracker.log.handovers.iter_mut().for_each(|handover| handover.search = None);
     let warnings =
         doubts::warnings(&contents, &tracker, ignores_fcs).into_iter().map(blame).collect();
     let Log { counts, joins, scans, handovers, .. } = tracker.log;

@@ -278,21 +278,37 @@ fn trigger_lines(searches: &[(&Search, &Handover)], interval: f64) -> Option<[St
     })
 }
 
+/// Says how much of the mean outage no time of the modem's explains, if that matters.
+fn failure_note(searches: &[(&Search, &Handover)], is_twin: bool) -> Option<String> {
+    let outages: f64 = searches.iter().filter_map(|(_, handover)| handover.outage_ms).sum();
+    let before: f64 = searches.iter().map(|(search, _)| search.silence.as_millis()).sum();
+    (!is_twin && before > 0.05 * outages).then(|| {
+        format!(
+            "# Of the mean outage, {:.1} ms passed on a failing link before the scan.\n\
+             # That part depends on your coverage, data rate and threshold.",
+            before / searches.len() as f64
+        )
+    })
+}
+
 /// None, unless the capture has one whole join of the station.
 pub(super) fn scenario_lines(
     joins: &[&Join],
     handovers: &[&Handover],
     is_twin: bool,
 ) -> Option<String> {
-    let is_timed = |join: &&Join| join.is_handover && join.join_ms.is_some();
-    let of_handovers: Vec<_> = joins.iter().copied().filter(is_timed).collect();
+    let is_whole = |join: &&Join| {
+        let has_keys = matches!(join.security, Security::Handshake | Security::Dot1x);
+        join.is_handover && join.join_ms.is_some() && has_keys == join.keys_ms.is_some()
+    };
+    let of_handovers: Vec<_> = joins.iter().copied().filter(is_whole).collect();
     let joining = Joining::of(if of_handovers.is_empty() { joins } else { &of_handovers })?;
     let intervals = joins.iter().filter_map(|join| Some(join.beacon_interval?.as_millis()));
     let network = Network {
         channels: joins.iter().filter_map(|join| join.tuning).collect(),
         beacon_interval: quantile(intervals, 0.5).filter(|&interval| interval > 5.0),
     };
-    let is_seen = |handover: &&&Handover| handover.onset != Onset::Unseen;
+    let is_seen = |handover: &&&Handover| !matches!(handover.onset, Onset::Unseen | Onset::Join);
     let searches: Vec<_> =
         handovers.iter().filter(is_seen).filter_map(|&h| Some((h.search.as_ref()?, h))).collect();
 
@@ -315,7 +331,10 @@ pub(super) fn scenario_lines(
             is_most(&searches, |(search, _)| search.was_announced)
         ));
         let interval = network.beacon_interval.unwrap_or(BEACON_INTERVAL);
-        lines.extend(trigger_lines(&searches, interval).into_iter().flatten());
+        match trigger_lines(&searches, interval) {
+            Some(trigger) => lines.extend(trigger),
+            None => lines.extend(failure_note(&searches, is_twin)),
+        }
         if excess > 0.5 {
             lines.push(format!(
                 "# A simulated modem always scans, so its outage is {excess:.1} ms longer."

@@ -38,12 +38,18 @@ pub(super) fn date_scans(handovers: &mut [&mut Handover]) {
         let earlier = beacons - lost(absence, search);
         if beacons > 0 && earlier >= 0 {
             let due = absence.beacon_interval * earlier;
-            let is_that = |&&before: &&Time| (due - LATENESS..=due + LATENESS).contains(&before);
-            let shift = *absence.beacons.iter().find(is_that).unwrap_or(&due);
-            search.length += shift;
-            handover.outage_ms =
-                handover.outage_ms.map(|outage| millis(netsim_core::units::millis(outage) + shift));
-            handover.onset = Onset::PassiveScan;
+            let first = absence.beacons.iter().copied().find(|&before| before + LATENESS >= due);
+            // With no beacon at the start of its scan, it has left because they had stopped.
+            let (shift, onset) = match first {
+                Some(before) if before > due + LATENESS => {
+                    (before.min(absence.quiet).max(due), Onset::SilentLink)
+                }
+                _ => (first.unwrap_or(due), Onset::PassiveScan),
+            };
+            search.length += shift.min(due + LATENESS);
+            let longer = |outage: f64| millis(netsim_core::units::millis(outage) + shift);
+            handover.outage_ms = handover.outage_ms.map(longer);
+            handover.onset = onset;
         }
     }
 }

@@ -20,6 +20,8 @@ const LONGEST_PASSIVE_SCAN: Time = Time::from_millis(5000);
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Awaited {
     Data,
+    /// An RTS or a Block Ack request.
+    Poll,
     /// A null frame by which it says that it is there.
     Presence,
     FourthKey,
@@ -114,13 +116,12 @@ impl Station {
         let (mpdu, is_up) = (&frame.mpdu, direction == Direction::Up);
         let peer = if is_up { mpdu.to } else { mpdu.from };
         self.last_seen = frame.at;
-        let awaited = self.awaited.take_if(|_| is_up || matches!(mpdu.kind, Kind::Ack | Kind::Cts));
+        let awaited = self.awaited.take_if(|_| is_up || matches!(mpdu.kind, Kind::Ack));
         let awaited = awaited.filter(|&(_, sent)| frame.at.since(sent) < LONGEST_EXCHANGE);
         match (&mpdu.kind, is_up) {
             (Kind::Data, true) => self.on_data(frame, log),
             (Kind::Poll, true) => self.on_attempt(frame, log),
             (Kind::Ack, _) => self.on_ack(awaited.map(|(what, _)| what), frame.at, log),
-            (Kind::Cts, _) if awaited.is_some() => self.link.iter_mut().for_each(Link::on_cts),
             (&Kind::Null { is_away }, true) => self.on_null(frame, is_away, beacons, log),
             (Kind::ProbeRequest, _) => self.on_probe(frame, beacons, log),
             (Kind::ProbeResponse, _) => self.scan.iter_mut().for_each(|s| s.take_response(frame)),
@@ -170,7 +171,8 @@ impl Station {
     fn on_attempt(&mut self, frame: &Frame, log: &mut Log) {
         if self.is_back_with(frame.mpdu.to, log) {
             self.link.iter_mut().for_each(|link| link.on_attempt(frame));
-            self.awaited = Some((Awaited::Data, frame.at));
+            let is_poll = matches!(frame.mpdu.kind, Kind::Poll);
+            self.awaited = Some((if is_poll { Awaited::Poll } else { Awaited::Data }, frame.at));
         }
     }
 
@@ -189,6 +191,7 @@ impl Station {
         match (awaited, &mut self.link) {
             (Some(Awaited::FourthKey), _) => self.settle(true, log),
             (Some(Awaited::Data), _) => self.on_success(at, log),
+            (Some(Awaited::Poll), Some(link)) => link.on_poll_answered(),
             (Some(Awaited::Presence), Some(link)) => link.contact = at,
             _ => {}
         }

@@ -54,7 +54,7 @@ impl Tracker {
         let mpdu = &frame.mpdu;
         let direction = match (&mpdu.kind, mpdu.direction) {
             (&Kind::Beacon { interval }, _) => return self.beacons.add(frame, interval),
-            (Kind::Ack | Kind::Cts, _) => Direction::Down,
+            (Kind::Ack, _) => Direction::Down,
             (_, Direction::Unknown) => match self.stations.get(&mpdu.from) {
                 Some(sender) if sender.uses(mpdu.to) => Direction::Up,
                 _ if matches!(mpdu.kind, Kind::Eap | Kind::Key { .. }) => Direction::Down,
@@ -134,7 +134,7 @@ impl Tracker {
         if self.stations.len() < MOST_STATIONS {
             return;
         }
-        let rank = |(&address, station): (&Address, &Box<Station>)| {
+        let rank = |address: Address, station: &Station| {
             (
                 self.log.only == Some(address),
                 station.link.is_some(),
@@ -142,7 +142,8 @@ impl Tracker {
                 address,
             )
         };
-        let mut ranked: Vec<_> = self.stations.iter().map(rank).collect();
+        let mut ranked: Vec<_> =
+            self.stations.iter().map(|(&address, station)| rank(address, station)).collect();
         ranked.sort_unstable();
         for &(_, has_link, _, address) in &ranked[..MOST_STATIONS / 2] {
             self.forgotten += usize::from(has_link && self.log.wants(address));

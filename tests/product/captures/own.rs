@@ -130,12 +130,37 @@ fn an_outage_begins_when_the_old_link_has_died() {
     assert_eq!(found["handovers"][0]["onset"], "silent_link");
     assert_eq!(setting(&found, "handover", "missed_beacons").as_integer(), Some(5));
 
-    let modem =
+    // Frames are lost as such, behind an RTS, and with Block Ack requests that still get through.
+    let video = ["flow=[{ kind = 'mpeg' }]", "duration=1 min"];
+    let stubborn =
         ["handover={ threshold = 'off', missed_beacons = 'off', lost_frames = 3 }", DURATION];
-    let desk = run(&modem, &["--pcapng=train1.blue"]);
-    let found = desk.json(&["capture", "out/run.pcapng"]);
-    assert_eq!(found["handovers"][0]["onset"], "lost_frames");
-    assert_all_near(&column(&found, "handovers", "outage_ms"), &true_outages(&desk), 2.0);
+    for (modem, radio) in [
+        (stubborn, "radio.retry_limit=7"),
+        (stubborn, "radio.rts_cts=true"),
+        (video, "radio={ data_rate = '54 Mb/s', retry_limit = 5 }"),
+        (video, "radio={ standard = '802.11ac', mcs = 7 }"),
+    ] {
+        let desk = run(&[modem[0], modem[1], radio], &["--pcapng=train1.blue"]);
+        let found = desk.json(&["capture", "out/run.pcapng"]);
+        assert_eq!(found["handovers"][0]["onset"], "lost_frames");
+        assert_all_near(&column(&found, "handovers", "outage_ms"), &true_outages(&desk), 2.0);
+        assert!(found["settings"]["toml"].as_str().unwrap().contains("on a failing link"));
+    }
+}
+
+#[test]
+fn fading_that_takes_beacons_and_frames_hides_no_outage() {
+    for modem in
+        [["duration=2 h", "handover.scan=active"], ["duration=10 min", "handover.scan=passive"]]
+    {
+        let desk = run(
+            &[modem[0], modem[1], "fading.model=rayleigh", "output.signal_interval=1 h"],
+            &["--pcap=train1.blue"],
+        );
+        let found = desk.json(&["capture", "out/pcap/train1.blue-wlan0.pcap"]);
+        assert!(truth(&desk, "handovers").iter().any(|row| row["cause"] == "missed_beacons"));
+        assert_all_near(&column(&found, "handovers", "outage_ms"), &true_outages(&desk), 2.0);
+    }
 }
 
 #[test]
@@ -184,7 +209,10 @@ fn a_pcapng_and_rtp_change_neither_a_result_nor_the_pcap_files() {
     let both = run(&line, &["--pcap=train1.blue", "--pcapng=zc"]);
     let (files, mut others) = (both.files("out"), plain.files("out"));
     others.remove(".cbtcsim-files");
-    assert!(files.contains_key("run.pcapng") && others.iter().all(|(name, bytes)| files[name] == *bytes));
+    assert!(
+        files.contains_key("run.pcapng")
+            && others.iter().all(|(name, bytes)| files[name] == *bytes)
+    );
     let rtp = run(&[line[0], line[1], "flow.rtp=true"], &[]);
     assert!(rtp.files("out")["flows.csv"] == files["flows.csv"]);
 
