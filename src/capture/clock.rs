@@ -15,6 +15,7 @@ pub(super) const LONGEST_LAG: Time = Time::from_millis(2000);
 const LONGEST_STEP_BACK: Time = Time::from_millis(6);
 /// A timer whose lag is known counts as having jumped from this much on.
 const LEAST_JUMP: Time = Time::from_millis(10);
+const SHORTEST_RETUNE: Time = Time::from_millis(1);
 const FRAMES_TO_SETTLE: u64 = 16;
 /// Two crystals differ by less than one part in so many.
 const DRIFT: i64 = 5000;
@@ -64,17 +65,32 @@ struct Timer {
 }
 
 impl Timer {
-    /// The reading of `tsft`, if that can be of this timer.
-    fn read(&self, tsft: u64, stamp: Time) -> Option<Time> {
+    /// The reading of `tsft`, if that can be of this timer. Only one that `is_in_use` is believed
+    /// to lag more than it ever has.
+    fn read(
+        &self,
+        tsft: u64,
+        stamp: Time,
+        channel: Option<Channel>,
+        is_in_use: bool,
+    ) -> Option<Time> {
         let micros = tsft.wrapping_sub(self.start).cast_signed();
         let reading = (micros.unsigned_abs() < 1 << 48).then(|| Time::from_micros(micros))?;
         let (step, lag) = (reading - self.reading, stamp - reading - self.offset);
         let usual = LEAST_JUMP.max(self.spread * 2).min(LONGEST_LAG) + drift(step);
         let is_settled = self.frames >= FRAMES_TO_SETTLE && self.reading > LONGEST_LAG;
         let earliest = Time::ZERO - if is_settled { usual } else { LONGEST_LAG };
-        // Some radios start from zero on each channel: their TSFT is less than the time that they have lost.
-        let has_restarted = lag > usual && tsft < lag.as_micros().unsigned_abs();
-        let fits = (earliest..=LONGEST_LAG + drift(step)).contains(&lag) && !has_restarted;
+        let latest = if is_in_use || self.frames < FRAMES_TO_SETTLE {
+            LONGEST_LAG + drift(step)
+        } else {
+            usual
+        };
+        // Some radios start from zero on each channel: their TSFT is less than the time since the
+        // last frame.
+        let has_retuned = !is_in_use || channel != self.channel;
+        let is_young = tsft < (step + lag).as_micros().max(0).unsigned_abs();
+        let has_restarted = is_young && lag > if has_retuned { SHORTEST_RETUNE } else { usual };
+        let fits = (earliest..=latest).contains(&lag) && !has_restarted;
         (fits && step + LONGEST_STEP_BACK >= Time::ZERO).then_some(reading)
     }
 
@@ -119,7 +135,17 @@ impl Clock {
         };
         self.last_tsft = Some(tsft);
         counts.timed_frames += 1;
-        let fit = |index: usize| Some((index, self.timers[index].read(tsft, stamp)?));
+        let fit = |index: usize| {
+            Some((
+                index,
+                self.timers[index].read(
+                    tsft,
+                    stamp,
+                    radio.channel,
+                    index + 1 == self.timers.len(),
+                )?,
+            ))
+        };
         let newest_first = (0..self.timers.len()).rev();
         let on_channel = newest_first.clone().filter(|&i| self.timers[i].channel == radio.channel);
         let (mut timer, reading) = match on_channel.chain(newest_first.take(1)).find_map(fit) {

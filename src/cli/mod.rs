@@ -64,7 +64,7 @@ enum Command {
     Track(track::Track),
     /// Fit a path-loss model to a survey
     Fit(fit::Fit),
-    /// List the joins, scans and handovers in a real capture, and give a modem their timings
+    /// Measure the joins, scans and handovers in a real capture
     Capture(capture::Capture),
     #[command(flatten)]
     Template(templates::Template),

@@ -47,7 +47,7 @@ pub(super) enum Template {
         #[command(flatten)]
         force: Force,
     },
-    /// Write the Wireshark profile, with columns, colours and the right timing of frames
+    /// Write the Wireshark profile, with its columns and colours
     WiresharkProfile {
         /// The folder to write, such as ~/.config/wireshark/profiles/cbtcsim
         #[arg(default_value = "wireshark")]

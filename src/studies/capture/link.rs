@@ -73,6 +73,7 @@ impl Departure {
 pub(super) struct Link {
     pub access_point: Address,
     pub channel: Option<Channel>,
+    began: Instant,
     /// The latest proof, other than a beacon, that it works.
     pub contact: Instant,
     /// The latest data frame that was acknowledged.
@@ -90,6 +91,7 @@ impl Link {
         Self {
             access_point,
             channel,
+            began: contact,
             contact,
             last_data: None,
             attempts: Attempts::default(),
@@ -167,9 +169,9 @@ impl Link {
         };
         let is_silent = beacons.is_some_and(|heard| {
             // A station counts the beacons that it misses, even while its frames are acknowledged.
-            let are_missed =
-                missed < IN_A_ROW && now.since(heard.latest) > patience(heard, IN_A_ROW);
-            let are_captured = sign.since(heard.latest) < LONGEST_WITHOUT_BEACONS;
+            let last = if heard.latest.is_after(self.began) { heard.latest } else { self.began };
+            let are_missed = missed < IN_A_ROW && now.since(last) > patience(heard, IN_A_ROW);
+            let are_captured = sign.since(last) < LONGEST_WITHOUT_BEACONS;
             are_captured && (are_missed || now.since(sign) > patience(heard, missed))
         });
         is_silent.then_some((sign, Onset::SilentLink))

@@ -22,7 +22,7 @@ enum Awaited {
     Data,
     /// An RTS or a Block Ack request.
     Poll,
-    /// A null frame by which it says that it is there.
+    /// A null frame that keeps an idle link alive.
     Presence,
     FourthKey,
 }
@@ -209,7 +209,8 @@ impl Station {
     }
 
     fn on_null(&mut self, frame: &Frame, is_away: bool, beacons: &Beacons, log: &mut Log) {
-        let is_repeated = frame.mpdu.is_retry && is_away && self.departure().is_some();
+        let was_away = self.departure().is_some();
+        let is_repeated = frame.mpdu.is_retry && is_away && was_away;
         if self.link.is_none() && self.join.is_none() {
             self.link = Some(Link::new(frame.mpdu.to, frame.channel, frame.at));
         }
@@ -219,7 +220,7 @@ impl Station {
         if is_away {
             self.leave(frame.at, Onset::Scan, beacons);
             self.departure().into_iter().for_each(|departure| departure.was_announced = true);
-        } else {
+        } else if !was_away && !frame.mpdu.is_retry {
             self.awaited = Some((Awaited::Presence, frame.at));
         }
     }
