@@ -1,6 +1,7 @@
 """The tests are of the installed wheel. CBTCSIM_COMMAND names a command that cargo has built, to compare it with."""
 
 import os
+import signal
 import subprocess
 import sysconfig
 from pathlib import Path
@@ -8,6 +9,9 @@ from pathlib import Path
 import pytest
 
 WHEEL_COMMAND = Path(sysconfig.get_path("scripts")) / "cbtcsim"
+
+# A job that a shell starts in the background ignores Ctrl-C, and so would never end an endless study.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
