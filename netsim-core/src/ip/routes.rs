@@ -50,7 +50,7 @@ impl Route {
 #[repr(align(64))]
 struct Table {
     /// Sorted, so hosts come before subnets. The nodes of a line have no more than two.
-    specific: SmallVec<[(Destination, Route); 2]>,
+    specific: SmallVec<(Destination, Route), 2>,
     default: Option<Route>,
 }
 

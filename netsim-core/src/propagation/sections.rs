@@ -120,7 +120,7 @@ impl Sections {
     }
 
     #[inline]
-    fn add_pieces(&self, [mut from, to]: [f64; 2], pieces: &mut SmallVec<[Piece; 4]>) {
+    fn add_pieces(&self, [mut from, to]: [f64; 2], pieces: &mut SmallVec<Piece, 4>) {
         let first = self.sections.partition_point(|section| section.0[1] <= from);
         for &([start, end], model) in self.sections[first..].iter().take_while(|s| s.0[0] < to) {
             if from < start {
