@@ -148,7 +148,7 @@ impl Ledger {
 
     #[inline(never)]
     fn add_batch(&mut self) {
-        self.batch.iter().for_each(|&delay| self.delays.add(delay));
+        self.delays.add_each(&self.batch);
     }
 
     pub fn report(
@@ -159,7 +159,7 @@ impl Ledger {
     ) -> FlowReport {
         let bits = 8.0 * self.measured_bytes as f64;
         let (mut delays, waiting) = (self.delays.clone(), (self.delivered % BATCH as u64) as usize);
-        self.batch[..waiting].iter().for_each(|&delay| delays.add(delay));
+        delays.add_each(&self.batch[..waiting]);
         FlowReport {
             flow: flow.clone(),
             sent: self.sent,

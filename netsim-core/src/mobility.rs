@@ -88,6 +88,12 @@ pub trait Mobility: DynClone + Any + Send + Sync {
     /// The pose at an instant, which is never in the past.
     fn pose(&self, at: Time) -> Pose;
 
+    /// The position of that pose, which may be quicker to find.
+    #[doc(hidden)]
+    fn position(&self, at: Time) -> Position {
+        self.pose(at).position
+    }
+
     /// A speed that the node never exceeds. Radio links are kept for as long as it allows.
     fn top_speed(&self) -> Speed;
 

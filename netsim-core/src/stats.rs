@@ -24,7 +24,14 @@ impl Durations {
     /// Adds a sample.
     #[inline]
     pub fn add(&mut self, sample: Time) {
-        Arc::make_mut(&mut self.0).add(sample.as_seconds());
+        self.add_each(&[sample]);
+    }
+
+    /// Adds several.
+    #[inline]
+    pub(crate) fn add_each(&mut self, samples: &[Time]) {
+        let sketch = Arc::make_mut(&mut self.0);
+        samples.iter().for_each(|sample| sketch.add(sample.as_seconds()));
     }
 
     /// Adds all the samples of `other`.

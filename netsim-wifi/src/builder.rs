@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use netsim_core::capture::Framing;
 use netsim_core::link::Environment;
-use netsim_core::units::{Bytes, Gain, Time};
+use netsim_core::units::{Bytes, Db, Time};
 use netsim_core::{Backlog, ChannelId, DeviceId, Invalid, NodeId, Reach, SubnetId, WorldBuilder};
 
 use crate::air::{Air, Unit};
@@ -13,6 +13,7 @@ use crate::mac::Mac;
 use crate::management::{AccessPoint, Role, Scout, Station};
 use crate::medium::Medium;
 use crate::noise::{Noise, NoiseSource};
+use crate::open_air::OpenAir;
 use crate::phy::{Band, ChannelPlan, Diversity, OperatingChannel, TxVectorId, Width};
 use crate::port::Port;
 use crate::profile::Profile;
@@ -264,7 +265,7 @@ impl AirBuilder {
             network: network as u32,
             channels: Vec::new(),
             twin: None,
-            constant_gain: fitting.antenna.constant_gain().map(|gain| Gain(gain.0)),
+            constant_gain: fitting.antenna.constant_gain().map(|gain| Db(gain.0).ratio()),
             antenna: fitting.antenna,
             tx_power,
             tx_milliwatts: tx_power.to_milliwatts(),
@@ -320,6 +321,10 @@ impl AirBuilder {
         let waits = profiles.iter().map(|profile| profile.access.longest_wait);
         let longest_wait = waits.max().unwrap_or_default();
         let is_steady = self.environment.is_steady(net.topology());
+        let has_use = !self.shortcuts.exhaustive
+            && self.radios.iter().any(|radio| radio.installation.constant_gain.is_some());
+        let open_air =
+            has_use.then(|| OpenAir::new(&self.environment, net.topology(), &plan)).flatten();
         let mut setup = Setup {
             has_twins: self.radios.iter().any(|radio| radio.installation.twin.is_some()),
             is_plain: is_steady && profiles.iter().all(|kind| kind.diversity != Diversity::Mrc),
@@ -329,7 +334,7 @@ impl AirBuilder {
             profiles,
             shortcuts: self.shortcuts,
             is_steady,
-            is_bare: !self.shortcuts.exhaustive && self.environment.is_bare(net.topology()),
+            open_air,
             plan,
             environment: self.environment,
             ssids: self.networks.into_iter().map(|network| network.ssid).collect(),

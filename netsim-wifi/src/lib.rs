@@ -53,6 +53,7 @@ mod mac;
 mod management;
 mod medium;
 mod noise;
+mod open_air;
 pub mod phy;
 mod port;
 mod profile;

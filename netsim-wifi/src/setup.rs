@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use antenna_patterns::Antenna;
 use netsim_core::link::{Environment, Terminal};
-use netsim_core::units::{Bytes, Db, Dbm, Gain, Milliwatts, Speed, Time};
+use netsim_core::units::{Bytes, Db, Dbm, Milliwatts, Speed, Time};
 use netsim_core::{DeviceId, NodeId, StreamId};
 
 use crate::frame::{Body, Elements, Management};
+use crate::open_air::OpenAir;
 use crate::phy::{ChannelPlan, Tuning};
 use crate::port::Port;
 use crate::profile::Profile;
@@ -37,8 +38,8 @@ pub(crate) struct Installation {
     pub antenna: Arc<Antenna>,
     pub tx_power: Dbm,
     pub top_speed: Speed,
-    /// If its antenna has the same in all directions.
-    pub constant_gain: Option<Gain>,
+    /// As a ratio, if its antenna has the same in all directions.
+    pub constant_gain: Option<f64>,
     /// The one channel of an access point, or those that a station scans.
     pub channels: Vec<Tuning>,
     /// The other radio of a station that has two.
@@ -67,9 +68,8 @@ pub(crate) struct Setup {
     pub is_plain: bool,
     /// Whether any station has two radios.
     pub has_twins: bool,
-    /// Whether nothing but the straight path and the antennas decides the gain of a link, and the
-    /// shortcut for that is allowed.
-    pub is_bare: bool,
+    /// If some antennas have a constant gain, and the shortcut for those is allowed.
+    pub open_air: Option<OpenAir>,
     pub plan: ChannelPlan,
     pub environment: Environment,
     pub ssids: Vec<String>,

@@ -7,7 +7,6 @@ use clap::Args;
 use netsim_analysis::critical_event::Cause;
 use netsim_core::units::Time;
 use netsim_core::{Invalid, Seed};
-use rayon::prelude::*;
 use serde::Deserialize;
 use serde::de::IntoDeserializer;
 use serde_json::json;
@@ -19,6 +18,7 @@ use crate::present::model as present;
 use crate::scenario::Input;
 use crate::scenario::vary::Grid;
 use crate::studies::model::{self, Extras};
+use crate::studies::parallel;
 
 #[derive(Args)]
 pub(super) struct Model {
@@ -114,9 +114,9 @@ impl Model {
         let solve = |point| {
             self.model.solve(&input, &grid.settings(point), extras).inspect(|_| progress.inc(1))
         };
-        let points: Vec<_> = (0..grid.len()).into_par_iter().map(solve).collect();
+        let points = parallel::try_map(grid.len(), solve);
         progress.finish_and_clear();
-        let mut points = points.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let mut points = points?;
         let warnings = points.iter().filter_map(|point| point["warnings"].as_array()).flatten();
         let warnings: BTreeSet<_> = warnings.filter_map(|warning| warning.as_str()).collect();
         warnings.iter().take(20).for_each(terminal::warn);

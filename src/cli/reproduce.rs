@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use rayon::prelude::*;
 use serde_json::json;
 
 use super::options::{Outlet, Status};
 use super::terminal;
 use crate::Error;
 use crate::present::reproduce as present;
+use crate::studies::parallel;
 use crate::studies::reproduce::{Paper, reproduce};
 
 #[derive(Args)]
@@ -32,9 +32,8 @@ impl Reproduce {
         // There is nothing worth keeping of half a paper, so Ctrl-C is left to end the process.
         let bar = terminal::spinner();
         let control = terminal::control_of(&bar);
-        let rebuild = |&paper: &Paper| Ok((paper, reproduce(paper, &control)?));
-        let results =
-            papers.par_iter().with_max_len(1).map(rebuild).collect::<Result<Vec<_>, Error>>()?;
+        let rebuild = |paper: Paper| reproduce(paper, &control).map(|result| (paper, result));
+        let results = parallel::try_map(papers.len(), |index| rebuild(papers[index]))?;
         bar.finish_and_clear();
 
         let mut outlet = outlet()?;

@@ -43,7 +43,9 @@ const DECISIVE: [&str; 24] = [
 
 /// Each of those keys that `document` has, with its comment.
 fn comments(document: &Document) -> Vec<(&'static str, String)> {
-    let Ok(root) = Value::try_from(document) else { return Vec::new() };
+    // By way of its text, since a second serializer of all tables would be slow to compile.
+    let table = toml::to_string(document).ok().and_then(|text| text.parse().ok());
+    let Some(root) = table.map(Value::Table) else { return Vec::new() };
     let comment = |key: &'static str| {
         let value = key.split('.').try_fold(&root, |value, part| match part.parse::<usize>() {
             Ok(index) => value.get(index),

@@ -39,6 +39,9 @@ impl std::fmt::Display for Eirp {
 
 /// In dBi. It is sought on a grid of 2°, and then closer in round the best direction.
 pub(super) fn peak_gain(antenna: &Antenna) -> f64 {
+    if let Some(gain) = antenna.constant_gain() {
+        return gain.0;
+    }
     let (mut best, mut step, mut span) = ((f64::MIN, [0.0, 0.0]), 2.0, [90, 45]);
     while step > 0.01 {
         let [azimuth, elevation] = best.1;

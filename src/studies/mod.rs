@@ -25,6 +25,7 @@ mod estimate;
 pub(crate) mod fit;
 #[cfg(feature = "cli")]
 pub(crate) mod model;
+pub(crate) mod parallel;
 pub(crate) mod plan;
 #[cfg(feature = "cli")]
 pub(crate) mod reproduce;

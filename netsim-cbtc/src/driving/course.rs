@@ -137,6 +137,7 @@ impl Mount {
 }
 
 impl Mobility for Mount {
+    #[inline(always)]
     fn pose(&self, at: Time) -> Pose {
         let (Course { direction, front, ref leg, .. }, seat) = (self.course, &self.seat);
         let (behind, facing) = if seat.end == front {

@@ -66,9 +66,14 @@ pub(crate) struct Hop {
 #[derive(Debug, Clone, Copy)]
 struct CachedHop {
     node: NodeId,
-    /// It holds while no route has changed.
-    changes: u64,
     hop: Hop,
+}
+
+/// The hops that the packets of one flow have last taken.
+#[derive(Debug, Clone, Copy, Default)]
+struct Way {
+    hops: [Option<CachedHop>; CACHED_HOPS],
+    destination: Option<DeviceId>,
 }
 
 /// A table for each node, and host routes that all nodes share.
@@ -80,10 +85,8 @@ pub(crate) struct Routes {
     /// Shared between clones until one of them changes a route.
     tables: Arc<Vec<Table>>,
     behind: Vec<Option<DeviceId>>,
-    /// How often a route has changed.
-    changes: u64,
     /// By flow.
-    cache: Vec<[Option<CachedHop>; CACHED_HOPS]>,
+    cache: Vec<Way>,
 }
 
 impl Routes {
@@ -93,7 +96,7 @@ impl Routes {
     }
 
     pub fn set(&mut self, node: NodeId, destination: Destination, route: Option<Route>) {
-        self.changes += 1;
+        self.cache.clear();
         let table = &mut Arc::make_mut(&mut self.tables)[node.index()];
         if destination == Destination::Default {
             table.default = route;
@@ -108,18 +111,22 @@ impl Routes {
     }
 
     pub fn set_behind(&mut self, address: DeviceId, gateway: Option<DeviceId>) {
-        self.changes += 1;
         self.behind[address.index()] = gateway;
+        // Were all ways forgotten, each train's handovers would slow the flows of every other.
+        for way in &mut self.cache {
+            let chain = std::iter::successors(way.destination, |next| self.behind[next.index()]);
+            if chain.take(LONGEST_CHAIN).any(|next| next == address) {
+                *way = Way::default();
+            }
+        }
     }
 
     /// The way on from `node` for a packet: mostly that which the last one of its flow took.
     #[inline(always)]
     pub fn hop(&mut self, topology: &Topology, node: NodeId, packet: &Packet) -> Option<Hop> {
         let (flow, place) = (packet.flow.index(), usize::from(packet.hop_limit) % CACHED_HOPS);
-        match self.cache.get(flow).map(|hops| &hops[place]) {
-            Some(Some(cached)) if cached.node == node && cached.changes == self.changes => {
-                Some(cached.hop)
-            }
+        match self.cache.get(flow).map(|way| &way.hops[place]) {
+            Some(Some(cached)) if cached.node == node => Some(cached.hop),
             _ => self.look_up(topology, node, packet.destination, [flow, place]),
         }
     }
@@ -136,8 +143,10 @@ impl Routes {
         let (from, to) = (topology.attachment(device), topology.attachment(neighbour));
         let neighbour = (to.channel == from.channel).then_some(to.port);
         let hop = Hop { channel: from.channel, port: from.port, neighbour };
-        self.cache.resize(topology.flows.len(), [None; CACHED_HOPS]);
-        self.cache[flow][place] = Some(CachedHop { node, changes: self.changes, hop });
+        self.cache.resize(topology.flows.len(), Way::default());
+        let way = &mut self.cache[flow];
+        way.hops[place] = Some(CachedHop { node, hop });
+        way.destination = Some(destination);
         Some(hop)
     }
 

@@ -2,25 +2,19 @@
 
 use super::{Environment, LinkBudget, Terminal};
 use crate::mobility::Pose;
-use crate::propagation::{Cables, FEATURE_SCALES, Hop, Path, ShadowMap, Terms, cable_terms};
-use crate::units::{Db, Dbm, Gain, Hertz, Metres, Time};
+use crate::propagation::{
+    Cables, FEATURE_SCALES, Hop, Path, PowerLaw, ShadowMap, Terms, cable_terms,
+};
+use crate::units::{Db, Dbm, Hertz, Metres, Time};
 use crate::{Scene, Topology};
 
 impl Environment {
-    /// Whether nothing but the straight path and the antennas' gains decides a budget.
+    /// The law of the loss, if nothing but that and the antennas' gains decides a budget.
     #[doc(hidden)]
-    pub fn is_bare(&self, topology: &Topology) -> bool {
-        self.propagation.has_direct_ray_only()
-            && self.shadows.is_none()
-            && topology.cables.is_none()
-            && topology.obstacles.is_empty()
-    }
-
-    /// The estimate in such an environment, between antennas of these gains.
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn bare_estimate(&self, path: &Path, gains: [Gain; 2], tx_power: Dbm) -> Estimate {
-        Estimate::of(Terms::new(gains, self.propagation.loss(path), path.length), tx_power)
+    pub fn power_law(&self, topology: &Topology, frequency: Hertz) -> Option<PowerLaw> {
+        let is_bare =
+            self.shadows.is_none() && topology.cables.is_none() && topology.obstacles.is_empty();
+        self.propagation.power_law(frequency).filter(|_| is_bare)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use super::{Hop, Path, Propagation, Terms};
+use super::{Hop, Path, PowerLaw, Propagation, Terms};
 use crate::Invalid;
 use crate::mobility::Pose;
 use crate::units::{Db, Hertz, Metres};
@@ -17,8 +17,10 @@ fn free_space(distance: Metres, frequency: Hertz) -> Db {
 pub struct Friis;
 
 impl Propagation for Friis {
-    fn has_direct_ray_only(&self) -> bool {
-        true
+    fn power_law(&self, frequency: Hertz) -> Option<PowerLaw> {
+        let from = Metres(1.0);
+        let holds = frequency.wavelength().0 < 4.0 * PI * from.0;
+        holds.then(|| PowerLaw { from, loss: free_space(from, frequency), exponent: 2.0 })
     }
 
     fn loss(&self, path: &Path) -> Db {
@@ -37,10 +39,6 @@ impl Propagation for Friis {
 pub struct TwoRay;
 
 impl Propagation for TwoRay {
-    fn has_direct_ray_only(&self) -> bool {
-        true
-    }
-
     fn loss(&self, path: &Path) -> Db {
         let heights = path.from.z.max(0.0) * path.to.z.max(0.0);
         if path.length.0 <= 4.0 * PI * heights / path.frequency.wavelength().0 {
@@ -109,8 +107,9 @@ impl LogDistance {
 }
 
 impl Propagation for LogDistance {
-    fn has_direct_ray_only(&self) -> bool {
-        true
+    fn power_law(&self, frequency: Hertz) -> Option<PowerLaw> {
+        let Slope { from, exponent, excess } = *self.slopes.last()?;
+        Some(PowerLaw { from, loss: self.reference(frequency) + excess, exponent })
     }
 
     fn loss(&self, path: &Path) -> Db {

@@ -6,6 +6,7 @@
 mod cable;
 mod distance;
 mod fading;
+mod power_law;
 mod ramp;
 mod sections;
 mod shadowing;
@@ -24,6 +25,8 @@ pub use distance::{AlongTrack, Friis, LogDistance, TwoRay};
 #[doc(hidden)]
 pub use fading::Fade;
 pub use fading::{Fading, FadingLaw};
+#[doc(hidden)]
+pub use power_law::{PowerLaw, PowerTable};
 pub use sections::Sections;
 #[doc(hidden)]
 pub use sections::{Course, Extras};
@@ -158,10 +161,12 @@ pub trait Propagation: Send + Sync {
         Terms::new(hop.direct_gains(), self.loss(&hop.path), hop.path.length)
     }
 
-    /// Whether it keeps the usual [`Self::terms`].
+    /// The law that its loss follows from some distance on, if it keeps the usual [`Self::terms`].
+    /// Only the loss of that law may depend on the frequency.
     #[doc(hidden)]
-    fn has_direct_ray_only(&self) -> bool {
-        false
+    fn power_law(&self, frequency: Hertz) -> Option<PowerLaw> {
+        let _ = frequency;
+        None
     }
 
     /// The loss without its ripples and flat parts, by which [`Sections`] chains it to others.

@@ -39,6 +39,23 @@ impl<'a> Scene<'a> {
         }
     }
 
+    /// The square of the distance in metres between the nearest copies of two nodes.
+    #[inline(always)]
+    #[doc(hidden)]
+    pub fn squared_distance(&self, [a, b]: [NodeId; 2]) -> f64 {
+        let space = self.topology.space();
+        if space.lap().is_some() {
+            let (here, mut there) = (self.pose(a), self.pose(b));
+            space.bring_near(&here, &mut there);
+            return (there.position - here.position).norm_squared();
+        }
+        let position = |node: NodeId| match &self.topology.placements[node.index()] {
+            Placement::Fixed(pose) => pose.position,
+            Placement::Moving { mover, .. } => self.movers[*mover].position(self.now),
+        };
+        (position(b) - position(a)).norm_squared()
+    }
+
     /// How far a node has travelled.
     #[inline]
     pub fn travelled(&self, node: NodeId) -> Metres {

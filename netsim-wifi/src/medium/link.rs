@@ -1,7 +1,6 @@
 //! The path between two radios, the same in both directions.
 
 use netsim_core::link::{Estimate, Geometry};
-use netsim_core::mobility::Pose;
 use netsim_core::propagation::{Fade, Fading, Path};
 use netsim_core::units::{Metres, Speed, Time, seconds};
 use netsim_core::{Context, Scene};
@@ -187,43 +186,55 @@ impl Link {
             (self.gain, self.tuning, self.good_until) = (TWIN_GAIN, tuning, Time::NEVER);
             return;
         }
-        let (closing, frequency) =
-            (Speed(a.top_speed.0 + b.top_speed.0), setup.plan.frequency(tuning));
-        let (here, mut there) = (scene.pose(a.node), scene.pose(b.node));
-        scene.topology().space().bring_near(&here, &mut there);
-        let path = Path::new(here.position, there.position, frequency);
-        let lasts = if path.length > self.range {
-            self.gain = 0.0;
-            (path.length - self.range) / closing
-        } else if let Some(gains) = a.constant_gain.zip(b.constant_gain).filter(|_| setup.is_bare) {
-            let estimate = setup.environment.bare_estimate(&path, gains.into(), a.tx_power);
-            self.keep(estimate, closing, setup)
-        } else {
-            let estimate = self.estimate(&path, [&here, &there], setup, scene);
-            self.keep(estimate, closing, setup)
-        };
+        let closing = Speed(a.top_speed.0 + b.top_speed.0);
+        let lasts = self
+            .renew_in_open_air([a, b], tuning, closing, setup, scene)
+            .unwrap_or_else(|| self.renew_by_budget(tuning, closing, setup, scene));
         self.tuning = tuning;
         self.good_until = scene.now() + if setup.shortcuts.exhaustive { Time::ZERO } else { lasts };
     }
 
-    #[inline(never)]
-    fn estimate(
-        &self,
-        path: &Path,
-        poses: [&Pose; 2],
+    /// Gives the time for which the gain holds, unless more than the distance decides it.
+    #[inline(always)]
+    fn renew_in_open_air(
+        &mut self,
+        [a, b]: [&Installation; 2],
+        tuning: Tuning,
+        closing: Speed,
         setup: &Setup,
         scene: Scene<'_>,
-    ) -> Estimate {
-        let terminals = setup.terminals(self.ends);
-        Geometry::along(path, &terminals, poses, scene).estimate(&setup.environment, path.frequency)
+    ) -> Option<Time> {
+        let (air, antennas) = (setup.open_air.as_ref()?, a.constant_gain? * b.constant_gain?);
+        let squared = scene.squared_distance([a.node, b.node]);
+        let length = Metres(squared.sqrt());
+        if length > self.range {
+            return Some(self.leave_range(length, closing));
+        }
+        self.keep((antennas * air.gain(squared, tuning)?).min(1.0), length);
+        Some(Metres(setup.shortcuts.link_tolerance * length.0) / closing)
     }
 
-    /// Takes the gain and the delay from an estimate, and gives the time for which they hold.
-    #[inline(always)]
-    fn keep(&mut self, estimate: Estimate, closing: Speed, setup: &Setup) -> Time {
-        let Estimate { budget, scale, time_scale } = estimate;
-        self.gain = if budget.distance > FARTHEST { 0.0 } else { budget.gain().ratio() };
-        self.delay = budget.distance / Speed::LIGHT;
+    /// The same in any surroundings.
+    #[inline(never)]
+    fn renew_by_budget(
+        &mut self,
+        tuning: Tuning,
+        closing: Speed,
+        setup: &Setup,
+        scene: Scene<'_>,
+    ) -> Time {
+        let (here, mut there) =
+            (scene.pose(setup.of(self.ends[0]).node), scene.pose(setup.of(self.ends[1]).node));
+        scene.topology().space().bring_near(&here, &mut there);
+        let path = Path::new(here.position, there.position, setup.plan.frequency(tuning));
+        if path.length > self.range {
+            return self.leave_range(path.length, closing);
+        }
+        let terminals = setup.terminals(self.ends);
+        let Estimate { budget, scale, time_scale } =
+            Geometry::along(&path, &terminals, [&here, &there], scene)
+                .estimate(&setup.environment, path.frequency);
+        self.keep(budget.gain().ratio(), budget.distance);
         let tolerance = setup.shortcuts.link_tolerance;
         let lasts = Metres(tolerance * scale.0) / closing;
         if time_scale < Time::NEVER {
@@ -231,5 +242,18 @@ impl Link {
         } else {
             lasts
         }
+    }
+
+    /// Gives the time before which the ends cannot be in range.
+    #[inline(always)]
+    fn leave_range(&mut self, distance: Metres, closing: Speed) -> Time {
+        self.gain = 0.0;
+        (distance - self.range) / closing
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, gain: f64, distance: Metres) {
+        self.gain = if distance > FARTHEST { 0.0 } else { gain };
+        self.delay = distance / Speed::LIGHT;
     }
 }

@@ -1,5 +1,6 @@
 //! The medium's memory of what is in the air.
 
+use netsim_core::cache::prefetch_at;
 use netsim_core::units::Time;
 
 use crate::frame::{Aggregate, Body, Frame, Ppdu};
@@ -100,6 +101,7 @@ impl Recent {
         }
         self.next_serial = serial.wrapping_add(1);
         let place = self.place(serial);
+        prefetch_at(&self.ring, self.place(serial.wrapping_add(2)));
         (serial, &mut self.ring[place])
     }
 

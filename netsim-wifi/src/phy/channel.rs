@@ -127,6 +127,11 @@ impl OperatingChannel {
 pub(crate) struct Tuning(u8);
 
 impl Tuning {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+
     /// Retuning or switched off: coupled to nothing.
     pub const NONE: Self = Self(0);
 }
@@ -138,7 +143,7 @@ pub(crate) struct Coupled([bool; 256]);
 impl Coupled {
     #[inline]
     pub fn contains(&self, tuning: Tuning) -> bool {
-        self.0[usize::from(tuning.0)]
+        self.0[tuning.index()]
     }
 }
 
@@ -183,7 +188,7 @@ impl ChannelPlan {
     }
 
     pub fn channel(&self, tuning: Tuning) -> OperatingChannel {
-        self.channels[usize::from(tuning.0)]
+        self.channels[tuning.index()]
     }
 
     pub fn number(&self, tuning: Tuning) -> u8 {
@@ -192,12 +197,17 @@ impl ChannelPlan {
 
     #[inline]
     pub fn frequency(&self, tuning: Tuning) -> Hertz {
-        self.frequencies[usize::from(tuning.0)]
+        self.frequencies[tuning.index()]
+    }
+
+    /// In order of their tunings.
+    pub fn frequencies(&self) -> impl Iterator<Item = Hertz> {
+        self.frequencies.iter().copied()
     }
 
     #[inline]
     pub fn wavelength(&self, tuning: Tuning) -> Metres {
-        self.wavelengths[usize::from(tuning.0)]
+        self.wavelengths[tuning.index()]
     }
 
     /// The lowest frequency in use in the band of `tuning`, which carries farthest.
@@ -209,7 +219,7 @@ impl ChannelPlan {
 
     #[inline]
     pub fn coupled(&self, tuning: Tuning) -> &Coupled {
-        &self.coupled[usize::from(tuning.0)]
+        &self.coupled[tuning.index()]
     }
 
     #[inline]

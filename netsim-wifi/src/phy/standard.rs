@@ -64,11 +64,13 @@ impl Standard {
     #[doc(hidden)]
     pub fn check_channel(self, key: &str, channel: u8) -> Result<(), Invalid> {
         let valid = self.channels();
-        let list: Vec<_> = valid.iter().map(u8::to_string).collect();
+        let list = std::fmt::from_fn(|f| {
+            f.write_str(&Vec::from_iter(valid.iter().map(u8::to_string)).join(", "))
+        });
         Invalid::unless(
             valid.contains(&channel),
             key,
-            format_args!("{self} has no channel {channel}; its channels are {}", list.join(", ")),
+            format_args!("{self} has no channel {channel}; its channels are {list}"),
         )
     }
 

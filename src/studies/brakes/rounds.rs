@@ -6,12 +6,12 @@ use std::time::{Duration, Instant};
 
 use netsim_core::Seed;
 use netsim_core::stats::Interval;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
 use crate::numbers::figure;
 use crate::studies::Control;
+use crate::studies::parallel;
 
 const FIRST_ROUND: u64 = 4;
 const SMALLEST_ROUND: u64 = 12;
@@ -108,8 +108,7 @@ impl<'a> Rounds<'a> {
         items: &[I],
         work: impl Fn(&I) -> T + Sync,
     ) -> Vec<Option<T>> {
-        let run = |item| self.ending().is_none().then(|| work(item));
-        items.par_iter().with_max_len(1).map(run).collect()
+        parallel::map(items.len(), |index| self.ending().is_none().then(|| work(&items[index])))
     }
 
     /// Whether the scenario has a limit, and `rate` reaches to both sides of it.

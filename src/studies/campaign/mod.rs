@@ -9,7 +9,6 @@ use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use netsim_core::Seed;
-use rayon::prelude::*;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
@@ -18,6 +17,7 @@ use record::{Maker, Record};
 use store::Store;
 
 use crate::error::Location;
+use crate::studies::parallel;
 
 use crate::scenario::vary::Grid;
 use crate::scenario::{Input, Requirements};
@@ -125,7 +125,7 @@ impl<'a> Campaign<'a> {
             drop(all);
             Point::of(&scenario, runs)
         };
-        let points: Vec<_> = (0..grid.len()).into_par_iter().map(load).collect();
+        let points = parallel::map(grid.len(), load);
         if let (Err(error), false) = (&points[0], points.iter().any(Result::is_ok)) {
             return Err(error.clone());
         }
@@ -229,7 +229,7 @@ impl<'a> Campaign<'a> {
             }
             Ok(())
         };
-        (0..workers).into_par_iter().with_max_len(1).try_for_each(worker)
+        parallel::try_map(workers, worker).map(drop)
     }
 
     /// `loaded` keeps the scenario of the worker's last point.

@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 use netsim_cbtc::Colour;
 use netsim_core::Seed;
 use netsim_core::units::{Metres, Time};
-use rayon::prelude::*;
 
 use super::Coverage;
 use super::profile::{Profile, Spot, distances_near_a_site, sites_round};
 use super::service::Service;
 use crate::scenario::{Episode, Unit, access_point_named};
+use crate::studies::parallel;
 use crate::{Error, Scenario};
 
 /// A dead site may have filled the nulls of so many sites on each side.
@@ -136,13 +136,12 @@ impl Coverage {
         let (sets, healthy) =
             (dead_sets(&access_point_faults(scenario, seed)?, end), self.healthy());
         let service = |dead: &Dead| {
-            let profiles = (0..self.profiles.len()).into_par_iter();
-            let spots: Vec<_> =
-                profiles.flat_map(|index| self.spots_without(index, dead)).collect();
+            let spots = parallel::map(self.profiles.len(), |index| self.spots_without(index, dead))
+                .concat();
             let overlap = self.overlap_across(|site, colour| dead.contains(&(site, colour)));
             self.changed(healthy, &spots, overlap)
         };
-        let found: Vec<_> = sets.par_iter().map(service).collect();
+        let found = parallel::map(sets.len(), |index| service(&sets[index]));
         Ok(found.into_iter().fold(healthy, Service::or_worse))
     }
 
@@ -172,8 +171,9 @@ impl Coverage {
             let spots = dead.flat_map(|(site, colour)| &fallbacks[site][colour as usize]);
             spots.map(Spot::useful_level).fold(f64::INFINITY, f64::min)
         };
-        let all = Failure::all(unit, count).into_par_iter();
-        let mut all: Vec<_> = all.map(|each| (each, service(each), own_level(each))).collect();
+        let all = Failure::all(unit, count);
+        let judge = |each: Failure| (each, service(each), own_level(each));
+        let mut all = parallel::map(all.len(), |index| judge(all[index]));
         all.sort_by(|a, b| {
             a.1.level_on_share.total_cmp(&b.1.level_on_share).then(a.2.total_cmp(&b.2))
         });

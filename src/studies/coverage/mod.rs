@@ -11,7 +11,6 @@ use std::sync::OnceLock;
 use netsim_cbtc::{Colour, Layout, Probe};
 use netsim_core::units::{Attenuation, Dbm, Metres, Time};
 use netsim_core::{Invalid, Seed};
-use rayon::prelude::*;
 use serde::Serialize;
 
 pub(crate) use failures::Failure;
@@ -20,6 +19,7 @@ pub(crate) use profile::{distances_near_a_site, sites_round};
 pub(crate) use service::Service;
 use summary::CoverageSummary;
 
+use crate::studies::parallel;
 use crate::studies::verdicts::{Assessment, Budget, Doubt, Levels, Remedy};
 use crate::studies::{Control, Progress};
 use crate::{Error, Scenario};
@@ -191,7 +191,7 @@ impl Coverage {
         };
         let cases: Vec<_> = cases.collect();
         control.report(Progress::Began((layout.length.0 / step.0) as u64 * cases.len() as u64));
-        let profiles = cases.into_par_iter().map(profile).collect::<Result<_, _>>()?;
+        let profiles = parallel::try_map(cases.len(), |index| profile(cases[index]))?;
         let share = required.min_coverage.unwrap_or(1.0);
         Ok(Self { layout, threshold, share, step, steps: OnceLock::new(), profiles })
     }

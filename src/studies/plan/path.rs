@@ -4,7 +4,7 @@
 //! steps are pairs of places. If any one site may be dead, a step is from one such pair to the
 //! next, and the outer two of its three sites must serve the track between them too.
 
-use rayon::prelude::*;
+use crate::studies::parallel;
 
 /// The ways to begin on a ring are all tried, unless that takes more steps than this.
 const MOST_STEPS: usize = 400_000_000;
@@ -129,8 +129,8 @@ impl Graph {
         if !self.is_ring() {
             return search.run(None);
         }
-        let found: Vec<_> =
-            search.openings().into_par_iter().map(|first| search.run(Some(first))).collect();
+        let openings = search.openings();
+        let found = parallel::map(openings.len(), |index| search.run(Some(openings[index])));
         // The noise of arithmetic must not move the first site off the start of the line.
         let rank = |path: &Path| ((path.cost * 1e9).round(), -(path.margin * 100.0).round());
         let better = |a: Result<Path, f64>, b: Result<Path, f64>| match (a, b) {

@@ -1,7 +1,6 @@
 //! Places the fewest sites that give the median level which is needed, with most to spare.
 
 use netsim_core::units::Metres;
-use rayon::prelude::*;
 
 use super::candidates::Candidates;
 use super::footprint::{Demand, Footprint, NULLS, Surveyor};
@@ -9,6 +8,7 @@ use super::obstacle::{self, Obstacle};
 use super::path::{Costs, Graph, HAIR, Link, Path};
 use super::{chain, nulls};
 use crate::scenario::Siting;
+use crate::studies::parallel;
 use crate::{Error, Scenario};
 
 /// Free sites are chosen on the coarsest of these grids that gives the stretch of a site so many
@@ -136,11 +136,12 @@ impl<'a> Placer<'a> {
             positions.filter(|&at| self.siting.forbids(at).is_none() && !is_known(at)).collect();
         positions.sort_by(f64::total_cmp);
         positions.dedup();
-        let batches = positions.par_chunks(200).flat_map_iter(|positions| {
+        let batches: Vec<_> = positions.chunks(200).collect();
+        let footprints = parallel::map(batches.len(), |batch| {
             let mut surveyor = self.surveyor.clone();
-            positions.iter().map(move |&at| surveyor.footprint(at))
+            Vec::from_iter(batches[batch].iter().map(|&at| surveyor.footprint(at)))
         });
-        batches.collect()
+        footprints.into_iter().flatten().collect()
     }
 
     fn demand(&self, need: &Need) -> Demand {
@@ -193,7 +194,7 @@ impl<'a> Placer<'a> {
         fixed.sort_unstable();
         Ok(Graph {
             length: surveyor.length,
-            links: (0..count).into_par_iter().map(links).collect(),
+            links: parallel::map(count, links),
             ends: self.ends(places, 0.0, demand),
             fixed,
             spacing: self.siting.spacing,

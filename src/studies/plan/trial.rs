@@ -3,7 +3,6 @@
 use std::time::{Duration, Instant};
 
 use netsim_core::units::{Time, hours, seconds};
-use rayon::prelude::*;
 
 use super::draws::{Draws, fresh_seed};
 use crate::scenario::Requirement;
@@ -11,6 +10,7 @@ use crate::studies::Control;
 use crate::studies::brakes::{self, BrakeSummary, Effort, Recipe};
 use crate::studies::coverage::Failure;
 use crate::studies::coverage::survival::survival;
+use crate::studies::parallel;
 use crate::studies::run::{self, Incidents, RunSummary, Testimony};
 use crate::studies::verdicts::{Assessment, Check, Evidence, Remedy, Verdict};
 use crate::{Error, Scenario};
@@ -63,7 +63,7 @@ impl Runs {
             Ok((run::observe(scenario, (simulation, seed), &mut incidents, control)?, incidents))
         };
         let began = Instant::now();
-        let each = (0..count).into_par_iter().map(observe).collect::<Result<Vec<_>, Error>>()?;
+        let each = parallel::try_map::<_, Error>(count as usize, |number| observe(number as _))?;
         let testimonies = each.iter().filter_map(|run| run.0.testimony.as_ref());
         let groups = match scenario.has_random_layout() {
             true => testimonies.cloned().collect(),

@@ -10,7 +10,6 @@ pub(crate) mod summary;
 use netsim_cbtc::{Simulation, Summary};
 use netsim_core::Seed;
 use netsim_core::units::Time;
-use rayon::prelude::*;
 use serde::Serialize;
 
 pub(crate) use driver::Sampler;
@@ -20,6 +19,7 @@ use monitor::Monitor;
 pub(crate) use monitor::Testimony;
 pub(crate) use summary::{FlowSummary, RunSummary, Station};
 
+use crate::studies::parallel;
 use crate::studies::verdicts::Assessment;
 use crate::studies::{Control, Progress};
 use crate::{Error, Scenario};
@@ -151,10 +151,7 @@ pub(crate) fn run_recorded(
     };
     let seeds: Vec<_> = (1..runs).map(|run| scenario.seed().run(run.into())).collect();
     let mut batches = seeds.chunks(RUNS_PER_THREAD_AND_BATCH * rayon::current_num_threads());
-    // Each run is a task of its own, so that no thread is left with a long tail of them.
-    let run_batch = |seeds: &[Seed]| {
-        seeds.par_iter().with_max_len(1).map(replicate).collect::<Result<Vec<_>, _>>()
-    };
+    let run_batch = |seeds: &[Seed]| parallel::try_map(seeds.len(), |run| replicate(&seeds[run]));
     let (led, batch) = rayon::join(lead, || run_batch(batches.next().unwrap_or_default()));
     let (mut pooled, summary) = led?;
     let mut each = vec![summary];
