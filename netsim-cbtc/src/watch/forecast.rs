@@ -30,11 +30,9 @@ pub trait LossChances {
 #[derive(Debug, Clone, Copy)]
 #[doc(hidden)]
 pub struct Forecast {
-    /// The chance that the next two exchanges fail, and any that may be too late.
-    pub chance: f64,
-    /// While a message is at stake, the factor by which more trials pay: the spread of that chance
-    /// once the message is decided, over its mean. It is 1 at other times.
-    pub stake: f64,
+    /// The chance that the next two exchanges fail, and any that may be too late. A message that is
+    /// at stake counts with the root of its chance, since a trial that is soon decided is cheap.
+    pub importance: f64,
     /// The exchanges that are not lost, and that the clocks alone cannot make late: six at most.
     pub exchanges_left: usize,
 }
@@ -53,6 +51,8 @@ pub(super) struct Timetable {
     zc_output: Spread<Time>,
     cc_input: Time,
     defer_probability: f64,
+    /// Until the EOA is in the queue, if nothing is lost.
+    longest_round_trip: Time,
     /// The phases of the two clocks: when the latest LOC was generated, and when some EOA was due.
     pub last_loc: Time,
     pub known_due: Time,
@@ -73,6 +73,7 @@ impl Timetable {
             zc_output: protocol.zc_output_delay,
             cc_input: middle(protocol.cc_input_delay),
             defer_probability: protocol.defer_probability,
+            longest_round_trip: protocol.longest_round_trip(train) + protocol.cc_input_delay.high,
             last_loc: Time::ZERO,
             known_due: Time::ZERO,
         }
@@ -87,11 +88,6 @@ impl Timetable {
     fn tick_after(&self, arrival: Time) -> Time {
         let (usable, tick) = (arrival + self.zc_input, self.known_due - self.eoa_processing);
         usable + Time::from_nanos((tick - usable).as_nanos().rem_euclid(self.zc_period.as_nanos()))
-    }
-
-    fn longest_round_trip(&self) -> Time {
-        let up = self.loc_processing + self.cc_output.high + self.zc_input;
-        up + self.zc_period + self.eoa_processing + self.zc_output.high + self.cc_input
     }
 
     /// The chance that an EOA is processed by the tick `deadline`, from that of its arrival by an instant.
@@ -186,7 +182,7 @@ impl Watch {
             return oldest;
         }
         let next = self.forecast_from(1, &forecaster);
-        if next.chance * next.stake > oldest.chance * oldest.stake { next } else { oldest }
+        if next.importance > oldest.importance { next } else { oldest }
     }
 
     /// The exchange at that place among the open ones, which may be yet to come.
@@ -201,8 +197,7 @@ impl Watch {
         let lifetime = cc_period * (self.validity / cc_period);
         let deadline = self.exchange(first).generated + lifetime;
         let within = |trip: Time| ((lifetime - trip + between_locs) / between_locs).max(0) as usize;
-        let [sure, all] =
-            [self.timetable.longest_round_trip(), self.shortest_round_trip].map(within);
+        let [sure, all] = [self.timetable.longest_round_trip, self.shortest_round_trip].map(within);
         let unlost = (0..sure).filter(|index| !self.exchange(first + index).is_lost());
         let (mut chance, mut stake) = (1.0, 1f64);
         for index in unlost.clone().take(FORECAST).chain((sure..all).take(FORECAST)) {
@@ -218,6 +213,6 @@ impl Watch {
                 }
             }
         }
-        Forecast { chance, stake, exchanges_left: unlost.take(COUNTED).count() }
+        Forecast { importance: chance * stake, exchanges_left: unlost.take(COUNTED).count() }
     }
 }

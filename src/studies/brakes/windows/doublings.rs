@@ -15,6 +15,8 @@ const MOST_GROWTH: f64 = 3.0;
 const MOST_STEP: u32 = 12;
 /// The trials of a stage spend this share of their weight in dangers that count as rare.
 const RARE_DANGER: f64 = 0.0005;
+/// The same where a long outage of both networks can come by chance, which no forecast sees.
+const RARE_DANGER_IF_SHARED: f64 = 0.1;
 /// A clone costs about as much as simulating so many seconds.
 pub(super) const CLONE_SECONDS: f64 = 0.1;
 /// What is known from earlier rounds loses this share with each new one.
@@ -48,8 +50,7 @@ impl StageRecord {
 
     /// Its greatest danger gets the doublings of that of the stage before, and more as far as the
     /// `allowance` of work goes.
-    fn raise(&self, before: Setting, allowance: f64, risks: &LinkRisks) -> Setting {
-        let ceiling = self.ceiling(risks);
+    fn raise(&self, before: Setting, ceiling: i32, allowance: f64, risks: &LinkRisks) -> Setting {
         let with_most = |most: u32| Setting { offset: most as i32 - ceiling, ceiling };
         let higher = before.most() + 1..=(before.most() + MOST_STEP).min(MOST_DOUBLINGS);
         let affordable =
@@ -58,14 +59,14 @@ impl StageRecord {
     }
 
     /// The greatest danger that is not so rare that its clones would come in a few large bursts.
-    fn ceiling(&self, risks: &LinkRisks) -> i32 {
+    fn ceiling(&self, rare: f64, risks: &LinkRisks) -> i32 {
         let mut dangers: Vec<_> = self
             .weighted_seconds
             .iter()
             .map(|(&outlook, &seconds)| (risks.danger(outlook), seconds))
             .collect();
         dangers.sort_by_key(|danger| -danger.0);
-        let mut left = RARE_DANGER * dangers.iter().map(|danger| danger.1).sum::<f64>();
+        let mut left = rare * dangers.iter().map(|danger| danger.1).sum::<f64>();
         let is_common = |danger: &&(i32, f64)| {
             left -= danger.1;
             left <= 0.0
@@ -139,7 +140,8 @@ impl Experience {
 
     /// A stage that takes c seconds for each rise that leads further gets √(c s) of them in a pass
     /// of s seconds. That gives the least variance for the time, if those rises are independent.
-    pub fn doublings(&self, risks: &LinkRisks) -> Doublings {
+    pub fn doublings(&self, risks: &LinkRisks, shares_outages: bool) -> Doublings {
+        let rare = if shares_outages { RARE_DANGER_IF_SHARED } else { RARE_DANGER };
         let mut found = Doublings::NONE;
         if self.passes == 0.0 {
             return found;
@@ -156,7 +158,7 @@ impl Experience {
                     .min(MOST_EFFORT * plain)
                     .min(entries * MOST_GROWTH * per_rise);
                 let allowance = aim * self.passes + stage.cost(Setting::NONE, risks);
-                setting = stage.raise(setting, allowance, risks);
+                setting = stage.raise(setting, stage.ceiling(rare, risks), allowance, risks);
                 let work = stage.cost(setting, risks) / self.passes;
                 entries = work / per_rise;
                 found.seconds += work;
@@ -178,9 +180,15 @@ pub(super) struct Doublings {
 impl Doublings {
     pub const NONE: Self = Self { settings: Vec::new(), seconds: 0.0 };
 
-    /// A stage that no trial has reached yet gets one more than the stage before.
+    /// A stage that no trial has reached yet gets one more than the stage before, and what its
+    /// danger is worth above the ceiling of that.
     pub fn at(&self, stage: usize, danger: i32) -> u32 {
         let Some(last) = self.settings.len().checked_sub(1) else { return 0 };
-        self.settings[stage.min(last)].doublings(danger) + stage.saturating_sub(last).min(4) as u32
+        if stage <= last {
+            return self.settings[stage].doublings(danger);
+        }
+        let Setting { offset, ceiling } = self.settings[last];
+        let open = Setting { offset, ceiling: ceiling + MOST_STEP as i32 };
+        open.doublings(danger) + (stage - last).min(4) as u32
     }
 }

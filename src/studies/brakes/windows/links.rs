@@ -28,9 +28,7 @@ const BORROWED: f64 = 5.0;
 /// No link counts as safer than this, so that none is left untried.
 const LEAST_LOSS: f64 = 1e-3;
 /// A forecast counts with this power, since it is rough; with less where more exchanges lie before a brake.
-const TRUST: [f64; 2] = [0.3, 0.75];
-/// The spread at a message counts for more, since it rests on less of the future.
-const STAKE_POWER: f64 = 1.25;
+const TRUST: [f64; 2] = [0.3, 0.8];
 
 fn trust(exchanges_left: u8) -> f64 {
     (TRUST[1] * 2.0 / f64::from(exchanges_left.max(2))).max(TRUST[0])
@@ -84,7 +82,7 @@ impl LinkHistory {
             record.at_mut(self.class).scans.add(beacons as u32, was_away.into());
         }
         if sent > 0 {
-            self.sent_in = Some(self.class).filter(|_| !was_away);
+            self.sent_in = (!was_away).then_some(self.class);
         }
         if let Some(class) = self.sent_in {
             record.at_mut(class).losses.add(sent, dropped);
@@ -246,14 +244,15 @@ impl LinkRisks {
     /// The doublings that an outlook is worth within its stage.
     pub fn danger(&self, outlook: Outlook) -> i32 {
         let power = trust(outlook.exchanges_left) * f64::from(outlook.exchanges_left.min(2));
-        (power * libm::log2(self.loss(outlook))).round() as i32 + i32::from(outlook.timing)
+        let of_classes = (power * libm::log2(self.loss(outlook))).round() as i32;
+        // The timing of an earlier round may have been found with lower chances than these.
+        (of_classes + i32::from(outlook.timing)).min(0)
     }
 
     pub fn outlook(&self, links: &[LinkHistory; 2], forecast: Forecast) -> Outlook {
         let exchanges_left = forecast.exchanges_left as u8;
         let untimed = Outlook { links: links.map(|link| link.class), exchanges_left, timing: 0 };
-        let worth = libm::log2(forecast.chance) + STAKE_POWER * libm::log2(forecast.stake);
-        let danger = (trust(exchanges_left) * worth).round() as i32;
+        let danger = (trust(exchanges_left) * libm::log2(forecast.importance)).round() as i32;
         Outlook { timing: (danger - self.danger(untimed)).clamp(-100, 100) as i8, ..untimed }
     }
 

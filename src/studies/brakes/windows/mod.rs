@@ -115,7 +115,7 @@ impl Study<'_> {
         let mut within_reach = ledger.found();
         within_reach.high += unseen.iter().sum::<f64>();
         if ledger.is_complete {
-            let precise = Some(within_reach).filter(|_| ledger.is_sound());
+            let precise = ledger.is_sound().then_some(within_reach);
             self.rounds.review_bound(rate, precise);
         }
         // The last tier's bound is worth more than its estimate while a verdict hangs on that.

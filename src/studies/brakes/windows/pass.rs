@@ -44,8 +44,6 @@ pub(super) struct Score {
     pub work: f64,
     pub experience: Experience,
     pub links: LinkRecord,
-    /// It was made before anything was known of the links.
-    pub is_blind: bool,
 }
 
 impl Score {

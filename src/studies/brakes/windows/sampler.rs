@@ -26,6 +26,8 @@ const PASSES_PER_PATTERN: usize = 3;
 const FIRST_PASSES: usize = 16;
 /// A pass may take so many times its share for each round that has taught the doublings, and at most.
 const OVERRUN: [f64; 2] = [8.0, 50.0];
+/// The doublings of the higher stages are not learned in fewer rounds.
+const FEWEST_ROUNDS: u32 = 5;
 /// Rounds serve only to learn until so many passes have met a rare brake.
 const LEARNING_HITS: u64 = 4;
 /// A tier has been tried well after so many simulated seconds: ten train-hours.
@@ -50,7 +52,7 @@ pub(super) struct Sampler<'a> {
     experience: [Experience; 2],
     /// Each with its number of passes. Those that have only served to learn are dropped.
     rounds: Vec<(TierSums, usize)>,
-    rounds_made: f64,
+    rounds_made: u32,
     passes: usize,
     rare_hits: u64,
     has_learned: bool,
@@ -82,7 +84,7 @@ impl<'a> Sampler<'a> {
             links: LinkRecord::default(),
             experience: Default::default(),
             rounds: Vec::new(),
-            rounds_made: 0.0,
+            rounds_made: 0,
             passes: 0,
             rare_hits: 0,
             has_learned: false,
@@ -109,7 +111,8 @@ impl<'a> Sampler<'a> {
 
     /// Whether it has been at work for a while without finding rare brakes.
     pub fn is_stuck(&self) -> bool {
-        self.work >= (PATIENCE / 5.0).max(1.5 * self.highest_stage.1) && self.rare_hits == 0
+        let has_tried = self.work >= (PATIENCE / 5.0).max(1.5 * self.highest_stage.1);
+        has_tried && self.rounds_made >= FEWEST_ROUNDS && self.rare_hits == 0
     }
 
     /// The passes of its next round, unless that is the first.
@@ -122,7 +125,7 @@ impl<'a> Sampler<'a> {
     fn doublings(&self, risks: &LinkRisks) -> [Doublings; 2] {
         self.experience.each_ref().map(|experience| match self.tier {
             Tier::Rest => Doublings::NONE,
-            _ => experience.doublings(risks),
+            _ => experience.doublings(risks, super::shares_outages(self.scenario)),
         })
     }
 
@@ -222,7 +225,7 @@ impl<'a> Sampler<'a> {
             _ => None,
         };
         let (rounds, plain) = (&*rounds, Doublings::NONE);
-        let overrun = (self.rounds_made * OVERRUN[0]).min(OVERRUN[1]);
+        let overrun = (f64::from(self.rounds_made) * OVERRUN[0]).min(OVERRUN[1]);
         let pass = |task: &Task, doublings: &[Doublings; 2], risks: &LinkRisks| {
             let pilot = &pilots[task.stratum.pilot];
             let (window, seed) = (&pilot.windows[task.stratum.window], task.seed);
@@ -251,16 +254,14 @@ impl<'a> Sampler<'a> {
             finished.for_each(|(score, ..)| links.merge(&score.links));
             results
         };
-        let scouts = if self.passes == 0 { FIRST_PASSES.min(tasks.len() / 2) } else { 0 };
-        let mut results = make(&tasks[..scouts]);
-        results.extend(make(&tasks[scouts..]));
+        let ahead = if self.passes == 0 { FIRST_PASSES.min(tasks.len() / 2) } else { 0 };
+        let (first, others) = tasks.split_at(ahead);
+        let mut results = make(first);
+        results.extend(make(others));
         self.links = links;
-        // What they forecast without knowing the links would mislead the next round.
-        let blind = results[..scouts].iter_mut().flatten().flatten().flatten();
-        blind.for_each(|(score, ..)| score.is_blind = true);
         let (risks, mut results) = (self.links.risks(), results.into_iter());
 
-        self.rounds_made += 1.0;
+        self.rounds_made += 1;
         self.experience.iter_mut().for_each(Experience::forget);
         let (mut sums, mut passes) = (TierSums::default(), 0);
         for tasks in &samples {
@@ -274,6 +275,10 @@ impl<'a> Sampler<'a> {
             let mut sample = [Sums::default(), Sums::default()];
             for (task, (score, conditions, window)) in tasks.iter().zip(&finished) {
                 self.learn(task, score, &risks);
+                // What the first passes forecast without knowing the links would mislead the next round.
+                if task.needs_clones && first.iter().all(|first| first.seed != task.seed) {
+                    self.experience[usize::from(task.brakes_often)].add(&score.experience, 1.0);
+                }
                 add_pass(&mut sample[usize::from(task.brakes_often)], score, task.weight);
                 self.attribute(&mut sums, score, conditions, task.weight);
                 ledger.train_hours += (window.counted.end - window.counted.start).as_hours();
@@ -303,9 +308,6 @@ impl<'a> Sampler<'a> {
         self.findings.add(&task.stratum, score, risks);
 
         self.work += score.work;
-        if task.needs_clones && !score.is_blind {
-            self.experience[usize::from(task.brakes_often)].add(&score.experience, 1.0);
-        }
         if !task.brakes_often && score.stages.len() > self.highest_stage.0 {
             self.highest_stage = (score.stages.len(), self.work);
         }
