@@ -72,7 +72,7 @@ impl Cluster {
         self.slurm || self.merge || self.shard.is_some()
     }
 
-    fn request(&self, runs: usize, jobs: Option<u16>) -> Result<Request, Error> {
+    fn request(&self, runs: usize, jobs: Option<u16>) -> Request {
         let jobs = jobs.map(|jobs| jobs.to_string());
         let named = [
             ("partition", &self.partition),
@@ -120,7 +120,7 @@ impl Cluster {
         let mut failures = Vec::new();
         // A job of the array has the same arguments, and its shard.
         if self.slurm && self.shard.is_none() && !missing.is_empty() {
-            let request = self.request(campaign.tasks(), jobs)?;
+            let request = self.request(campaign.tasks(), jobs);
             failures = slurm::run(campaign, &request, caller, console)?;
         } else if !self.merge {
             campaign.work(&missing, workers, control, work)?;

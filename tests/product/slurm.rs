@@ -239,11 +239,11 @@ fn the_variable_for_an_array_leaves_no_shard_out() {
 }
 
 #[test]
-fn an_array_that_is_not_one_job_for_each_shard_is_refused() {
-    for options in [&["--sbatch=--array=2-3"][..], &["--sbatch=--array=1-3", "--array-size=2"]] {
+fn an_array_of_some_shards_runs_those_and_names_what_is_missing() {
+    for options in [&["--sbatch=--array=2-3"][..], &["--sbatch=--array=1-2", "--array-size=4"]] {
         let login = Login::new();
         let said = ended_with(2, login.sweep(options, &[]));
-        assert!(said.contains("--array-size") && login.calls("sbatch").is_empty(), "{said}");
+        assert!(said.contains("2 of 4 runs are missing"), "{said}");
     }
 }
 

@@ -2,8 +2,6 @@
 
 use std::str::FromStr;
 
-use crate::Error;
-
 const USUAL_JOBS: u32 = 16;
 const MOST_JOBS: u32 = 100_000;
 /// The short options of `sbatch` that take no value, and so may share a word.
@@ -88,7 +86,9 @@ fn without_wait_and_quiet(option: &str) -> Option<String> {
 
 impl Request {
     /// For a campaign of so many runs. `given` are the user's options for `sbatch`.
-    pub fn new(runs: usize, mut size: ArraySize, given: &[String]) -> Result<Self, Error> {
+    pub fn new(runs: usize, mut size: ArraySize, given: &[String]) -> Self {
+        // Any list but a whole range chooses some of the shards.
+        let mut chosen = None;
         let (mut options, mut given) = (Vec::new(), given.iter());
         while let Some(option) = given.next() {
             let indices = match array_value(option) {
@@ -99,19 +99,17 @@ impl Request {
                     continue;
                 }
             };
-            size =
-                ArraySize::of_indices(indices).and_then(|own| size.and(own)).ok_or_else(|| {
-                    Error::new(format_args!(
-                        "--sbatch=--array={indices}: each job does one shard, so the array must be \
-                     1-N or 1-N%M, and agree with any --array-size"
-                    ))
-                })?;
+            match ArraySize::of_indices(indices).and_then(|own| size.and(own)) {
+                Some(both) => size = both,
+                None => chosen = Some(indices.to_owned()),
+            }
         }
         let shards = runs.min(size.jobs.unwrap_or(USUAL_JOBS) as usize);
         let throttle = size.throttle.map(|most| format!("%{most}")).unwrap_or_default();
         // In the script it would give way to the user's SBATCH_ARRAY_INX.
-        options.insert(0, format!("--array=1-{shards}{throttle}"));
-        Ok(Self { shards, options })
+        let indices = chosen.unwrap_or_else(|| format!("1-{shards}{throttle}"));
+        options.insert(0, format!("--array={indices}"));
+        Self { shards, options }
     }
 }
 
@@ -123,7 +121,7 @@ mod tests {
     fn only_waiting_and_silence_are_taken_out_of_the_users_options() {
         let given = "--wait-all-nodes=1 -HW -JWQ --wait -Q --account=a -A b --arr 0-7%2";
         let given: Vec<_> = given.split(' ').map(String::from).collect();
-        let request = Request::new(100, ArraySize::default(), &given).unwrap();
+        let request = Request::new(100, ArraySize::default(), &given);
         assert_eq!(
             (request.shards, &*request.options.join(" ")),
             (8, "--array=1-8%2 --wait-all-nodes=1 -H -JWQ --account=a -A b")
