@@ -46,7 +46,7 @@ fn cell<'a>(row: &Row<'a>, name: &str) -> &'a str {
 fn read(path: &Path) -> Result<String, String> {
     let bytes = std::fs::read(path).map_err(|error| format!("{}: {error}", path.display()))?;
     if let Some(pairs) = bytes.strip_prefix(&[0xff, 0xfe]) {
-        let units = pairs.chunks_exact(2).map(|pair| u16::from_le_bytes([pair[0], pair[1]]));
+        let units = pairs.as_chunks().0.iter().copied().map(u16::from_le_bytes);
         return Ok(String::from_utf16_lossy(&units.collect::<Vec<_>>()));
     }
     Ok(String::from_utf8(bytes)

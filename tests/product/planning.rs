@@ -93,7 +93,7 @@ fn coverage_has_the_levels_of_a_run_in_a_curved_tunnel_with_shadowing() {
         let place = 4.0 * number(row, "position_m");
         let at = |step| best.get(&(row["access_point"].clone(), place as i64 + step));
         let level = at(0)? + (at(1)? - at(0)?) * place.fract();
-        Some((level - number(row, "rssi_dbm")).abs()).filter(|_| number(row, "distance_m") > 10.0)
+        (number(row, "distance_m") > 10.0).then_some((level - number(row, "rssi_dbm")).abs())
     };
     let differences: Vec<_> =
         read_csv(desk.path("run/signal.csv")).iter().filter_map(difference).collect();

@@ -61,8 +61,7 @@ pub(super) fn facts(plan: &Plan, given: &Scenario) -> Vec<(&'static str, String)
         ("Radiated (EIRP)", summary.eirp_dbm.map(|eirp| eirp.to_string())),
         (
             "Worst failure",
-            Some(failure.unwrap_or("none is planned for".into()))
-                .filter(|_| plan.planned.is_some()),
+            plan.planned.is_some().then_some(failure.unwrap_or("none is planned for".into())),
         ),
     ];
     facts.into_iter().filter_map(|(label, fact)| Some((label, fact?))).collect()

@@ -87,7 +87,7 @@ mod tests {
         let value = |index| -(1.0 - stream.uniform_at(index)).ln();
         let bound = |run: u64| peaks((200 * run..200 * (run + 1)).map(value)).bound();
         let mean = (0..2000).map(bound).sum::<f64>() / 2000.0;
-        assert!((mean - (2000f64.ln() + 0.5772)).abs() < 0.15, "{mean}");
+        assert!((mean - (2000f64.ln() + std::f64::consts::EULER_GAMMA)).abs() < 0.15, "{mean}");
     }
 
     #[test]
