@@ -322,6 +322,7 @@ impl AirBuilder {
         let longest_wait = waits.max().unwrap_or_default();
         let is_steady = self.environment.is_steady(net.topology());
         let has_use = !self.shortcuts.exhaustive
+            && self.shortcuts.link_tolerance > 0.0
             && self.radios.iter().any(|radio| radio.installation.constant_gain.is_some());
         let open_air =
             has_use.then(|| OpenAir::new(&self.environment, net.topology(), &plan)).flatten();

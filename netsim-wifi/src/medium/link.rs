@@ -204,7 +204,9 @@ impl Link {
         setup: &Setup,
         scene: Scene<'_>,
     ) -> Option<Time> {
-        let (air, antennas) = (setup.open_air.as_ref()?, a.constant_gain? * b.constant_gain?);
+        // The table is not exact to the last bit, and a link that stands still needs its gain only once.
+        let air = setup.open_air.as_ref().filter(|_| closing.0 > 0.0)?;
+        let antennas = a.constant_gain? * b.constant_gain?;
         let squared = scene.squared_distance([a.node, b.node]);
         let length = Metres(squared.sqrt());
         if length > self.range {
