@@ -154,9 +154,10 @@ fn document(text: &str) -> Result<Document<'_>, ParseError> {
     }
     let options = ParsingOptions { nodes_limit: MOST_NODES, ..ParsingOptions::default() };
     let document = Document::parse_with_options(text, options).map_err(|error| match error {
-        roxmltree::Error::NodesLimitReached => {
-            ParseError::whole_file(format!("the XML has more than the limit of {MOST_NODES} nodes"))
-        }
+        roxmltree::Error::NodesLimitReached => ParseError::whole_file(format!(
+            "the XML has more than the limit of {MOST_NODES} nodes, or is nested deeper than the \
+             limit of {DEEPEST_XML} levels"
+        )),
         _ => ParseError::whole_file(format!("the XML is damaged: {error}")),
     })?;
     if document.descendants().any(|node| node.ancestors().nth(DEEPEST_XML + 1).is_some()) {

@@ -52,6 +52,12 @@ pub(super) fn read<T>(
             (Error::DtdDetected, _) => {
                 return Err(TrackError::new("its DOCTYPE declares entities, which are not read"));
             }
+            (Error::NodesLimitReached, _) => {
+                let (nodes, levels) = (limits::NODES, limits::NESTING);
+                return Err(TrackError::new(format_args!(
+                    "it has more than the limit of {nodes} XML nodes or of {levels} levels of nesting"
+                )));
+            }
             (Error::UnclosedRootNode | Error::UnexpectedEndOfStream, _) => text.lines().count(),
             _ => error.pos().row as usize + skipped_lines,
         };
