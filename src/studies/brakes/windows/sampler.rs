@@ -43,6 +43,13 @@ struct Task {
     seed: Seed,
 }
 
+/// A pass that has reached its end.
+struct Finished<'a> {
+    score: Score,
+    conditions: Vec<(Part, Condition)>,
+    window: &'a Window,
+}
+
 pub(super) struct Sampler<'a> {
     scenario: &'a Scenario,
     tier: Tier,
@@ -212,6 +219,49 @@ impl<'a> Sampler<'a> {
         (samples, heaviest)
     }
 
+    /// The network that its passes do without.
+    fn silenced(&self) -> Option<Colour> {
+        match self.tier {
+            Tier::Alone(own) => Colour::BOTH.into_iter().find(|&colour| colour != own),
+            _ => None,
+        }
+    }
+
+    /// Gives nothing if the pass is abandoned.
+    fn pass<'p>(
+        &self,
+        task: &Task,
+        pilots: &'p [Pilot],
+        doublings: &[Doublings; 2],
+        risks: &LinkRisks,
+        rounds: &Rounds<'_>,
+    ) -> Result<Option<Finished<'p>>, Error> {
+        let pilot = &pilots[task.stratum.pilot];
+        let (window, seed) = (&pilot.windows[task.stratum.window], task.seed);
+        let mut stream = seed.stream("brakes", "failures");
+        let conditions =
+            self.failures(window).draw(task.stratum.pattern, window.train, &mut stream);
+        let world = self.scenario.build_excerpt(
+            (pilot.excerpt(window), window.begins),
+            &conditions,
+            seed,
+        )?;
+        let pass = Pass {
+            window,
+            protocol: self.scenario.protocol().expect("it has a line"),
+            silenced: self.silenced(),
+            doublings: match task.needs_clones {
+                true => &doublings[usize::from(task.brakes_often)],
+                false => &Doublings::NONE,
+            },
+            overrun: (f64::from(self.rounds_made) * OVERRUN[0]).min(OVERRUN[1]),
+            risks,
+            seed,
+            rounds,
+        };
+        Ok(pass.run(world).ok().map(|score| Finished { score, conditions, window }))
+    }
+
     /// Makes one round, and enters its effort in `ledger`.
     pub fn run_round(
         &mut self,
@@ -220,38 +270,15 @@ impl<'a> Sampler<'a> {
         ledger: &mut Ledger,
     ) -> Result<(), Error> {
         let (samples, heaviest) = self.plan(pilots, alike, rounds.next_seed());
-        let silenced = match self.tier {
-            Tier::Alone(own) => Colour::BOTH.into_iter().find(|&colour| colour != own),
-            _ => None,
-        };
-        let (rounds, plain) = (&*rounds, Doublings::NONE);
-        let overrun = (f64::from(self.rounds_made) * OVERRUN[0]).min(OVERRUN[1]);
-        let pass = |task: &Task, doublings: &[Doublings; 2], risks: &LinkRisks| {
-            let pilot = &pilots[task.stratum.pilot];
-            let (window, seed) = (&pilot.windows[task.stratum.window], task.seed);
-            let mut stream = seed.stream("brakes", "failures");
-            let conditions =
-                self.failures(window).draw(task.stratum.pattern, window.train, &mut stream);
-            let world = self.scenario.build_excerpt(
-                (pilot.excerpt(window), window.begins),
-                &conditions,
-                seed,
-            )?;
-            let protocol = self.scenario.protocol().expect("it has a line");
-            let doublings =
-                if task.needs_clones { &doublings[usize::from(task.brakes_often)] } else { &plain };
-            let score =
-                Pass { window, protocol, silenced, doublings, overrun, risks, seed, rounds }
-                    .run(world);
-            Ok::<_, Error>(score.ok().map(|score| (score, conditions, window)))
-        };
+        let rounds = &*rounds;
         let (tasks, mut links) = (Vec::from_iter(samples.iter().flatten()), self.links.clone());
         let mut make = |tasks: &[&Task]| {
             let risks = links.risks();
             let doublings = self.doublings(&risks);
-            let results = rounds.map(tasks, |task| pass(task, &doublings, &risks));
+            let results =
+                rounds.map(tasks, |task| self.pass(task, pilots, &doublings, &risks, rounds));
             let finished = results.iter().flatten().flatten().flatten();
-            finished.for_each(|(score, ..)| links.merge(&score.links));
+            finished.for_each(|pass| links.merge(&pass.score.links));
             results
         };
         let ahead = if self.passes == 0 { FIRST_PASSES.min(tasks.len() / 2) } else { 0 };
@@ -273,7 +300,7 @@ impl<'a> Sampler<'a> {
                 continue;
             }
             let mut sample = [Sums::default(), Sums::default()];
-            for (task, (score, conditions, window)) in tasks.iter().zip(&finished) {
+            for (task, Finished { score, conditions, window }) in tasks.iter().zip(&finished) {
                 self.learn(task, score, &risks);
                 // What the first passes forecast without knowing the links would mislead the next round.
                 if task.needs_clones && first.iter().all(|first| first.seed != task.seed) {
@@ -283,7 +310,7 @@ impl<'a> Sampler<'a> {
                 self.attribute(&mut sums, score, conditions, task.weight);
                 ledger.train_hours += (window.counted.end - window.counted.start).as_hours();
                 // With one network silenced, a brake is none of the line's.
-                if silenced.is_none() {
+                if self.silenced().is_none() {
                     ledger.braked_trials += score.braked_trials;
                 }
             }
