@@ -62,11 +62,15 @@ def row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
-def prepare() -> None:
-    """Installs GNU time if it is missing, and builds the program unless CBTCSIM names one."""
+def install_time() -> None:
     if not shutil.which("time"):
         root = ["sudo"] if os.geteuid() else []
         subprocess.run([*root, "apt-get", "update", "-qq"], check=True)
         subprocess.run([*root, "apt-get", "install", "-y", "-qq", "time"], check=True)
+
+
+def prepare() -> None:
+    """Installs GNU time if it is missing, and builds the program unless CBTCSIM names one."""
+    install_time()
     if CBTCSIM == BUILT:
         subprocess.run(["cargo", "build", "-q", "--release"], cwd=ROOT, check=True)
