@@ -97,7 +97,7 @@ impl Template {
                     &format!("cbtcsim run {}", folder.join("metro.toml").display()),
                 )
             }
-            Self::Schema => terminal::print(&terminal::to_json(&crate::scenario::schema())?),
+            Self::Schema => terminal::print(crate::scenario::SCHEMA),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(*shell, &mut command, "cbtcsim", &mut script);

@@ -3,7 +3,7 @@
 use super::names::nearest;
 
 const UNKNOWN_WORD: &str = "unknown variant `";
-const PLAIN_WORDS: [(&str, &str); 12] = [
+const PLAIN_WORDS: [(&str, &str); 15] = [
     ("invalid type: ", "found "),
     ("invalid value: ", "found "),
     ("found map", "found a table"),
@@ -12,6 +12,9 @@ const PLAIN_WORDS: [(&str, &str); 12] = [
     ("expected u8", "expected a whole number from 0 to 255"),
     ("expected u32", "expected a whole number from 0 to 4294967295"),
     ("expected u64", "expected a whole number from 0 up"),
+    ("expected a string", "expected text in quotes"),
+    ("expected a boolean", "expected true or false"),
+    ("expected a map", "expected a table"),
     ("expected f64", "expected a number"),
     ("expected a sequence", "expected a list: [a, b], or [[double brackets]] for tables"),
     ("expected path string", "expected the name of a file"),

@@ -14,12 +14,14 @@ mod overrides;
 pub(crate) mod pattern;
 mod plan;
 mod schedule;
+#[cfg(test)]
 mod schema;
 mod sheet;
 mod source;
 mod spelling;
 pub(crate) mod survey;
 mod tables;
+mod tree;
 pub(crate) mod vary;
 mod view;
 mod warnings;
@@ -38,7 +40,6 @@ pub use models::Models;
 pub(crate) use names::matching_nodes;
 use plan::Plan;
 pub(crate) use schedule::{Episode, Roster, Schedule, access_point_named};
-pub(crate) use schema::schema;
 use source::Source;
 pub use tables::Requirement;
 use tables::{Document, Files};
@@ -48,6 +49,9 @@ use crate::Error;
 
 /// What `cbtcsim init` writes.
 pub(crate) const TEMPLATE: &str = include_str!("template.toml");
+
+/// What `cbtcsim schema` prints. A test makes it from the tables, which would be slow to compile.
+pub(crate) const SCHEMA: &str = include_str!("../../docs/scenario.schema.json");
 
 /// A scenario that has been read and checked.
 pub struct Scenario {

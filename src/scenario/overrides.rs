@@ -5,11 +5,11 @@ use std::ops::Range;
 use toml::Spanned;
 use toml::de::{DeArray, DeTable, DeValue};
 
+use super::tree::Tree;
+
 /// The tables that a file may have several of.
 const REPEATED: [&str; 7] = ["train", "flow", "node", "link", "fault", "section", "noise"];
 const DEEPEST_KEY: usize = 8;
-
-type Value<'i> = Spanned<DeValue<'i>>;
 
 /// Applies one override. All that it adds gets `span`, so that errors lead back to it.
 pub(super) fn apply<'i>(
@@ -40,7 +40,7 @@ pub(super) fn apply<'i>(
 }
 
 /// A TOML value or, failing that, a string or a list of strings that lacks its quotes.
-fn read_value<'i>(text: &'i str, span: &Range<usize>) -> Value<'i> {
+fn read_value<'i>(text: &'i str, span: &Range<usize>) -> Tree<'i> {
     let list = text
         .strip_prefix('[')
         .and_then(|rest| rest.strip_suffix(']'))
@@ -55,7 +55,7 @@ fn read_value<'i>(text: &'i str, span: &Range<usize>) -> Value<'i> {
     }
 }
 
-fn respan<'i>(value: Value<'i>, span: &Range<usize>) -> Value<'i> {
+fn respan<'i>(value: Tree<'i>, span: &Range<usize>) -> Tree<'i> {
     let inner = match value.into_inner() {
         DeValue::Array(items) => {
             DeValue::Array(items.into_iter().map(|item| respan(item, span)).collect())
@@ -74,7 +74,7 @@ fn respan<'i>(value: Value<'i>, span: &Range<usize>) -> Value<'i> {
 fn set_in_table<'i>(
     table: &mut DeTable<'i>,
     path: &[&str],
-    value: &Value<'i>,
+    value: &Tree<'i>,
 ) -> Result<(), String> {
     if let Some(replaced) = super::spelling::alternative(path[0]) {
         table.remove(replaced);
@@ -87,10 +87,10 @@ fn set_in_table<'i>(
 
 /// Sets what `path` names inside `target`, which is the value of the key `name`.
 fn set<'i>(
-    target: &mut Value<'i>,
+    target: &mut Tree<'i>,
     name: &str,
     path: &[&str],
-    value: &Value<'i>,
+    value: &Tree<'i>,
 ) -> Result<(), String> {
     match (target.get_mut(), path) {
         (_, []) => *target = value.clone(),
@@ -118,7 +118,7 @@ fn set_in_list<'i>(
     items: &mut DeArray<'i>,
     name: &str,
     path: &[&str],
-    value: &Value<'i>,
+    value: &Tree<'i>,
 ) -> Result<(), String> {
     let count = items.len();
     match path[0].parse::<usize>() {

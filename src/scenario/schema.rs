@@ -23,7 +23,7 @@ fn fit_to_toml(schema: &mut Schema) {
     }
 }
 
-pub(crate) fn schema() -> Value {
+fn schema() -> Value {
     let settings = SchemaSettings::draft07().with_transform(RecursiveTransform(fit_to_toml));
     let mut schema = settings.into_generator().into_root_schema_for::<Document>().to_value();
     add_colours(&mut schema, "radio", "RadioSettings");
@@ -42,4 +42,14 @@ fn add_colours(schema: &mut Value, key: &str, kind: &str) {
     }
     schema["properties"][key]["allOf"] = reference(&name);
     schema["definitions"][name] = table;
+}
+
+#[test]
+fn the_stored_schema_is_that_of_the_tables() {
+    let text = format!("{:#}\n", schema());
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/scenario.schema.json");
+        return std::fs::write(path, text).unwrap();
+    }
+    assert!(text == super::SCHEMA, "the schema is out of date: run this test with UPDATE_DOCS=1");
 }

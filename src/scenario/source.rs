@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 use netsim_core::Invalid;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
-use toml::de::{DeTable, DeValue, ValueDeserializer};
+use toml::de::{DeTable, DeValue};
 
+use super::tree::{self, Refusal, Tree};
 use super::{messages, overrides, spelling};
 use crate::Error;
 use crate::error::Location;
@@ -39,9 +40,9 @@ impl Reader<'_> {
         self.read(Spanned::new(0..self.source.text.len(), root))
     }
 
-    pub fn read<T: DeserializeOwned>(&self, mut tree: Spanned<DeValue<'_>>) -> Result<T, Error> {
+    pub fn read<T: DeserializeOwned>(&self, mut tree: Tree<'_>) -> Result<T, Error> {
         loop {
-            let error = match T::deserialize(ValueDeserializer::from(tree.clone())) {
+            let error = match tree::read(&tree) {
                 Ok(value) => return Ok(value),
                 Err(error) => error,
             };
@@ -145,7 +146,7 @@ impl Source {
         ))
     }
 
-    fn explain(&self, error: &toml::de::Error, spans: &BTreeMap<String, Range<usize>>) -> Error {
+    fn explain(&self, error: &Refusal, spans: &BTreeMap<String, Range<usize>>) -> Error {
         let cause = messages::reword(error.message());
         let Some(span) = error.span() else { return self.whole().blame(cause) };
         let key = spans.iter().find(|(_, known)| **known == span && span.start <= self.text.len());
@@ -212,11 +213,7 @@ impl Source {
     }
 }
 
-fn note_spans(
-    key: String,
-    value: &Spanned<DeValue<'_>>,
-    spans: &mut BTreeMap<String, Range<usize>>,
-) {
+fn note_spans(key: String, value: &Tree<'_>, spans: &mut BTreeMap<String, Range<usize>>) {
     match value.get_ref() {
         DeValue::Table(table) => {
             table.iter().for_each(|(name, inner)| {

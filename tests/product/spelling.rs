@@ -49,6 +49,42 @@ fn what_is_no_toml_is_refused_with_advice() {
 }
 
 #[test]
+fn a_value_of_the_wrong_shape_is_refused_and_no_part_of_it_is_dropped() {
+    let desk = Desk::new();
+    for (text, line, cause) in [
+        ("plan.forbidden = [\n['1 m', '2 m', '4 m', '5 m']]", 2, "4 items, expected 2 at most"),
+        ("project.revision = 2", 1, "found integer `2`, expected text in quotes"),
+        ("[[equipment]]\nmtbf = '1000 h'\nrepair = '2 h'", 1, "in [single brackets]"),
+        ("equipment.site = ['1000 h']", 1, "equipment.site: missing key `repair`"),
+        ("[project]\nrevision = 2026-01-02", 2, "a date or a time without quotes"),
+        ("[fading]\nmodel = 3", 2, "found integer `3`, expected one of \"none\", "),
+        ("\nseed = 99999999999999999999", 2, "seed: found a number that is too large"),
+        ("cbtc.message_loss = 1e999", 1, "too large"),
+    ] {
+        desk.write("s.toml", text);
+        let message = desk.fail(&["check", "s.toml"]);
+        assert!(message.starts_with(&format!("error: s.toml:{line}: ")), "{message}");
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn a_table_may_be_the_list_of_its_values_and_a_word_may_be_a_key() {
+    for (usual, other) in [
+        (
+            "equipment.site = { mtbf = '900 h', repair = '2 h' }",
+            "equipment.site = ['900 h', '2 h']",
+        ),
+        ("fading.model = 'rayleigh'", "[fading.model.rayleigh]"),
+        ("seed = 255", "seed = 0xf_f"),
+        ("", "radio = []"),
+    ] {
+        let [usual, other] = [usual, other].map(|text| scenario(text, &[]).resolved().unwrap());
+        assert_eq!(other, usual);
+    }
+}
+
+#[test]
 fn a_column_of_the_planners_own_is_passed_over_with_a_warning_that_the_report_shows() {
     let desk = Desk::new();
     desk.write("sites.csv", "position (ft),Contractor\n0,North\n1000,South\n");

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use netsim_core::Invalid;
 use netsim_core::propagation::{Fading, FadingLaw};
 use netsim_core::units::{Db, Hertz};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::refuse;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 enum Model {
     #[serde(alias = "off")]
@@ -21,7 +21,8 @@ enum Model {
     Nakagami,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct FadingTable {
     /// The law of the level; by default none.

@@ -2,21 +2,22 @@
 
 use netsim_core::units::Time;
 use netsim_core::{Failure, Invalid, Reach, Topology, WorldBuilder};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{finds_node, nodes};
 
 const MOST_FAILURES: usize = 1_000_000;
 
-#[derive(Debug, Clone, Copy, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 enum Network {
     Blue,
     Red,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct FaultTable {
     /// The name of a node, or a pattern.

@@ -7,14 +7,14 @@ use netsim_core::ip::IpVersion;
 use netsim_core::traffic::{Activity, Pace, Source};
 use netsim_core::units::{BitRate, Bytes, Spread, Time, mbps};
 use netsim_core::{Class, Flow, Invalid, NodeId, Topology, WorldBuilder};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{check_name, finds_node, nodes, refuse};
 
 const MOST_FLOWS: usize = 20_000;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 enum Kind {
     #[default]
@@ -24,7 +24,8 @@ enum Kind {
     Mpeg,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct FlowTable {
     /// By default flow1, flow2 and so on.

@@ -7,7 +7,6 @@ use netsim_cbtc::{AtEnd, Colour, Direction, Line, Site, Trackside, Train};
 use netsim_core::units::{Acceleration, Dbm, Metres, Speed, Spread, Time};
 use netsim_wifi::Fitting;
 use netsim_wifi::RadioSettings;
-use schemars::JsonSchema;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -16,7 +15,8 @@ use super::antenna::{AntennaSetting, BuiltIn};
 use super::{Document, Files, Surroundings, refuse, sites};
 use crate::scenario::source::Fault;
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct TracksideTable {
     /// A table with a row for each site, in place of `sites`, `spacing` and `first_site`.
@@ -98,7 +98,8 @@ impl TracksideTable {
     }
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 struct ByColour {
     /// The channels of the blue network.
@@ -108,7 +109,8 @@ struct ByColour {
 }
 
 /// One list for both colours, or a list for each.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(untagged)]
 enum Channels {
     Both(Vec<u8>),
@@ -163,7 +165,8 @@ impl<'de> Deserialize<'de> for Channels {
     }
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct TrainTable {
     /// Several are spread evenly along the line.

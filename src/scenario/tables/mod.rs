@@ -12,6 +12,7 @@ mod planning;
 mod propagation;
 mod radios;
 mod requirements;
+#[cfg(test)]
 mod short_or;
 mod sites;
 mod track;
@@ -27,7 +28,6 @@ use netsim_core::wired::Wire;
 use netsim_core::{Invalid, NodeId, Topology};
 use netsim_wifi::roaming::Handover;
 use netsim_wifi::{RadioSettings, Shortcuts};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::source::Source;
@@ -49,9 +49,10 @@ pub(crate) use requirements::{Requirements, Unit};
 pub(crate) use track::start_chainage;
 
 /// A scenario of cbtcsim. Every key has a default, and quantities carry units.
-#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
-#[schemars(title = "cbtcsim scenario")]
+#[cfg_attr(test, schemars(title = "cbtcsim scenario"))]
 pub(super) struct Document {
     /// The time to simulate.
     pub duration: Time,
@@ -177,7 +178,8 @@ impl Document {
     }
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct OutputTable {
     /// Between the rows of `signal.csv`; by default 100 ms, or more if they would pass a million.

@@ -6,8 +6,7 @@ use netsim_cbtc::{Assembly, Colour};
 use netsim_core::units::{BitRate, Dbm, Metres, Time};
 use netsim_core::wired::{self, Wire};
 use netsim_core::{Invalid, NodeId, WorldBuilder};
-use netsim_wifi::{Fitting, ProfileId, RadioSettings};
-use schemars::JsonSchema;
+use netsim_wifi::{Fitting, ProfileId};
 use serde::{Deserialize, Serialize};
 
 use super::antenna::{AntennaSetting, Antennas, BuiltIn};
@@ -17,7 +16,8 @@ use crate::scenario::source::Fault;
 
 const MOST_PORTS: usize = 30_000;
 
-#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(in crate::scenario) struct NodeTable {
     /// By default node1, node2 and so on.
@@ -39,7 +39,8 @@ pub(in crate::scenario) struct NodeTable {
     wifi: Option<WifiTable>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(in crate::scenario) enum RadioRole {
     Ap,
@@ -47,7 +48,8 @@ pub(in crate::scenario) enum RadioRole {
     Station,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 struct WifiTable {
     /// An access point or a station.
@@ -63,7 +65,7 @@ struct WifiTable {
     /// By default `isotropic`. Its boresight is the x axis.
     antenna: AntennaSetting,
     /// Keys of `[radio]` for this node alone. The rest are those of its network.
-    #[schemars(with = "Option<RadioSettings>")]
+    #[cfg_attr(test, schemars(with = "Option<netsim_wifi::RadioSettings>"))]
     radio: Option<toml::Table>,
 }
 
@@ -162,14 +164,16 @@ impl NodePlan {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 enum LinkKind {
     PointToPoint,
     Ethernet,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct LinkTable {
     /// A cable between two nodes, or a switch with a cable to each.

@@ -4,7 +4,6 @@ use netsim_cbtc::Assembly;
 use netsim_core::units::{Dbm, Metres, Time};
 use netsim_core::{Invalid, NodeId};
 use netsim_wifi::{BurstPattern, Fitting, Noise};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Files;
@@ -12,7 +11,8 @@ use super::antenna::{AntennaSetting, BuiltIn};
 use super::placement::{Placement, PlacementKeys};
 use crate::scenario::source::Fault;
 
-#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct NoiseTable {
     /// By default noise1, noise2 and so on.

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use netsim_cbtc::Line;
 use netsim_core::Invalid;
 use netsim_core::units::Metres;
-use schemars::JsonSchema;
 use serde::de::value::SeqAccessDeserializer;
 use serde::de::{self, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -20,7 +19,8 @@ const MOST_STRETCHES: usize = 2000;
 const LEAST_SPACING: Metres = Metres(1.0);
 const LONGEST: Metres = Metres(2e6);
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Project {
     /// The title of a plan's report.
@@ -31,7 +31,8 @@ pub(crate) struct Project {
     pub revision: Option<String>,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct PlanTable {
     /// From each site to the next, at most.
@@ -50,7 +51,8 @@ pub(in crate::scenario) struct PlanTable {
     sheet: Option<String>,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 struct Stretch {
     /// Where it begins.
@@ -59,7 +61,8 @@ struct Stretch {
     to: Metres,
 }
 
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(untagged)]
 enum Candidates {
     List(Vec<Metres>),

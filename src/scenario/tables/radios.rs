@@ -9,15 +9,13 @@ use netsim_cbtc::Colour;
 use netsim_core::Invalid;
 use netsim_wifi::RadioSettings;
 use netsim_wifi::roaming::Handover;
-use toml::Spanned;
 use toml::de::DeValue;
 
 use super::Document;
 use crate::Error;
 use crate::scenario::source::Reader;
 use crate::scenario::spelling::alternative;
-
-type Tree<'i> = Spanned<DeValue<'i>>;
+use crate::scenario::tree::Tree;
 
 /// The settings that the overriding tables give.
 #[derive(Debug, Clone, Default)]

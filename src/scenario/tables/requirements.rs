@@ -2,10 +2,10 @@
 
 use netsim_core::Invalid;
 use netsim_core::units::{Dbm, Metres, Time};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Requirements {
     /// The least level from the best working access point, anywhere on the track, without fast
@@ -38,7 +38,8 @@ pub(crate) struct Requirements {
 }
 
 /// Equipment that fails as one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Unit {
     Site,

@@ -7,7 +7,6 @@ use std::sync::Arc;
 use netsim_cbtc::{Alignment, Line, SpeedLimit, Station};
 use netsim_core::Invalid;
 use netsim_core::units::Metres;
-use schemars::JsonSchema;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -18,9 +17,11 @@ use crate::Error;
 use crate::error::Location;
 use crate::scenario::sheet::Sheet;
 use crate::scenario::source::Fault;
+#[cfg(test)]
 use crate::scenario::tables::short_or::ShortOr;
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct TrackTable {
     /// A straight track along the x axis; by default what the sites need.
@@ -49,7 +50,8 @@ pub(in crate::scenario) struct TrackTable {
 }
 
 /// A shape id may look like a number.
-#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(untagged, expecting = "a shape id, a name or property=value")]
 enum Selection {
     Text(String),
@@ -57,9 +59,10 @@ enum Selection {
 }
 
 /// A table, or just a position.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(transparent)]
-#[schemars(with = "ShortOr<Metres, Station>")]
+#[cfg_attr(test, schemars(with = "ShortOr<Metres, Station>"))]
 struct StationSetting(Station);
 
 impl<'de> Deserialize<'de> for StationSetting {

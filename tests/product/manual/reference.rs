@@ -1,4 +1,4 @@
-//! Makes `keys.md`, `columns.md` and `scenario.schema.json` in `docs` from what the program writes.
+//! Makes `keys.md` and `columns.md` in `docs` from what the program writes.
 //!
 //! `UPDATE_DOCS=1 cargo test --workspace --test product manual` writes them.
 
@@ -93,7 +93,7 @@ impl<'a> Reference<'a> {
 }
 
 #[test]
-fn the_reference_and_the_schema_are_those_of_the_code() {
+fn the_keys_are_those_of_the_schema() {
     let printed = Desk::new().succeed(&["schema"]);
     let schema: Value = serde_json::from_str(&printed).unwrap();
     let mut reference =
@@ -104,7 +104,6 @@ fn the_reference_and_the_schema_are_those_of_the_code() {
         done += 1;
     }
     assert_current("docs/keys.md", &keys);
-    assert_current("docs/scenario.schema.json", &printed);
 }
 
 #[test]

@@ -11,15 +11,16 @@ use antenna_patterns::{
 };
 use netsim_core::Invalid;
 use netsim_core::units::{Angle, Db, Gain, Hertz};
-use schemars::JsonSchema;
 use serde::de::{self, IntoDeserializer, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::refuse;
+#[cfg(test)]
 use crate::scenario::tables::short_or::ShortOr;
 pub(in crate::scenario) use making::Antennas;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(in crate::scenario) enum BuiltIn {
     Isotropic,
@@ -28,7 +29,8 @@ pub(in crate::scenario) enum BuiltIn {
     Roof,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 struct AntennaTable {
     /// A built-in antenna.
@@ -80,9 +82,10 @@ struct AntennaTable {
 }
 
 /// A table, or just the name of a built-in antenna.
-#[derive(Debug, Clone, Default, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(transparent)]
-#[schemars(with = "ShortOr<BuiltIn, AntennaTable>")]
+#[cfg_attr(test, schemars(with = "ShortOr<BuiltIn, AntennaTable>"))]
 pub(in crate::scenario) struct AntennaSetting(AntennaTable);
 
 impl<'de> Deserialize<'de> for AntennaSetting {

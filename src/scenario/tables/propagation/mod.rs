@@ -12,7 +12,6 @@ use netsim_core::propagation::{
 };
 use netsim_core::units::{Attenuation, Db, Dbm, Gain, Hertz, Metres};
 use netsim_wifi::{Fitting, Wifi};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(in crate::scenario) use surroundings::{Surroundings, Zone};
@@ -24,7 +23,8 @@ use crate::scenario::survey::{self, Layout};
 /// The curve loss of a tunnel differs by under 0.1 % from band to band.
 const CURVE_FREQUENCY: Hertz = Hertz(5.2e9);
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 enum Model {
     Friis,
@@ -38,14 +38,16 @@ enum Model {
     RadiatingCable,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 enum Way {
     Straight,
     AlongTrack,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::scenario) struct PropagationTable {
     /// For a section: where it begins.
