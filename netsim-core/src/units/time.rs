@@ -131,6 +131,7 @@ impl Div for Time {
 impl Quantity for Time {
     const EXPECTED: &'static str = "a time such as \"200 ms\"";
 
+    #[inline]
     fn towards(self, other: Self, t: f64) -> Self {
         self + Self::nearest((other - self).0 as f64 * t)
     }
